@@ -1,0 +1,1 @@
+"""Fair correlation clustering: proven optima, lower bounds and approximation ratios."""

@@ -1,0 +1,42 @@
+"""The types that every other part shares."""
+
+from faircc_opt.model.arrays import Bools, Floats, Ints
+from faircc_opt.model.budget import Budget, Progress
+from faircc_opt.model.clustering import canonical, members
+from faircc_opt.model.errors import (
+    FairCCError,
+    InfeasibleError,
+    InputError,
+    MissingExtraError,
+    SolverError,
+    TooLargeError,
+    check_size,
+    import_extra,
+)
+from faircc_opt.model.fairness import Fairness, PaperForm, choose_fairness
+from faircc_opt.model.instance import Instance
+from faircc_opt.model.result import Answer, Result
+
+__all__ = [
+    "Answer",
+    "Bools",
+    "Budget",
+    "FairCCError",
+    "Fairness",
+    "Floats",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Ints",
+    "MissingExtraError",
+    "PaperForm",
+    "Progress",
+    "Result",
+    "SolverError",
+    "TooLargeError",
+    "canonical",
+    "check_size",
+    "choose_fairness",
+    "import_extra",
+    "members",
+]

@@ -1,0 +1,213 @@
+"""What every cluster must satisfy: `A @ counts >= 0` for a small integer matrix `A`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from faircc_opt.model import terms
+from faircc_opt.model.arrays import Ints
+from faircc_opt.model.errors import InfeasibleError, InputError
+from faircc_opt.model.terms import Ratio, Share
+
+if TYPE_CHECKING:
+    from faircc_opt.model.instance import Instance
+
+
+class PaperForm(NamedTuple):
+    """One anchor colour and, for each other colour, its least and most nodes (p, q) per anchor node."""
+
+    anchor: str
+    degrees: dict[str, tuple[int, int]]
+
+    @property
+    def largest_fairlet(self) -> int:
+        return 1 + sum(q for _, q in self.degrees.values())
+
+
+@dataclass(frozen=True)
+class Fairness:
+    """Colour ratios and share bounds for every cluster. `Fairness()` is plain correlation clustering.
+
+    Unions of fair clusters are fair, so a fair clustering exists exactly when the whole node set is fair.
+    """
+
+    ratios: tuple[Ratio, ...] = ()
+    shares: tuple[Share, ...] = ()
+    max_share: Fraction | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        ratio: str | Mapping[Any, Any] | Sequence[Any] | None = None,
+        *,
+        share: str | Mapping[Any, Any] | None = None,
+        max_share: str | float | Fraction | None = None,
+    ) -> Fairness:
+        """Build from the values of `--ratio`, `--share` and `--max-share`, as text or as mappings.
+
+        `"Female=1,Male=1-2"` equals `{"Female": 1, "Male": (1, 2)}`: the first colour is the anchor.
+        `"1:1-2"` names colours from rarest to commonest, and `"none"` asks for nothing.
+        """
+        return cls(
+            () if ratio is None else terms.parse_ratios(ratio),
+            () if share is None else terms.parse_shares(share),
+            None if max_share is None else terms.parse_fraction(max_share),
+        )
+
+    @classmethod
+    def default(cls, color_counts: Mapping[str, int]) -> Fairness:
+        """The rarest colour anchors, and each other gets its overall ratio, rounded down to rounded up."""
+        order = _rarest_first(color_counts)
+        if len(order) < 2:
+            return cls()
+        anchors = color_counts[order[0]]
+        return cls(tuple(Ratio(c, color_counts[c] // anchors, -(-color_counts[c] // anchors)) for c in order))
+
+    def to_dict(self) -> dict[str, str]:
+        """The arguments that `parse` turns back into this constraint."""
+        named = not self.ratios or self.ratios[0].color is not None
+        parts = {
+            "ratio": ("," if named else ":").join(map(str, self.ratios)),
+            "share": ",".join(map(str, self.shares)),
+            "max_share": "" if self.max_share is None else terms.share_text(self.max_share),
+        }
+        return {key: text for key, text in parts.items() if text} or {"ratio": "none"}
+
+    def __str__(self) -> str:
+        return " ".join(f"--{key.replace('_', '-')} {text}" for key, text in self.to_dict().items())
+
+    def named(self, color_counts: Mapping[str, int]) -> Fairness:
+        """This constraint with each term tied to one of the given colours."""
+        if self == Fairness():
+            return self
+        if not color_counts:
+            raise InputError(f"{self} needs colours, and there are none. Add --colors FILE, or --ratio none.")
+        ratios = self.ratios
+        if ratios and ratios[0].color is None:
+            if len(ratios) != len(color_counts):
+                raise InputError(
+                    f"{self} has {len(ratios)} terms, but the colours are {_listing(color_counts)}. "
+                    f"Give one term per colour, as in {Fairness.default(color_counts)}."
+                )
+            order = _rarest_first(color_counts)
+            ratios = tuple(ratio._replace(color=color) for ratio, color in zip(ratios, order, strict=True))
+        ratios = tuple(ratio._replace(color=_known(str(ratio.color), color_counts)) for ratio in ratios)
+        left_out = [color for color in color_counts if color not in {ratio.color for ratio in ratios}]
+        if ratios and left_out:
+            raise InputError(
+                f"{self} leaves out {left_out[0]!r}: the colours are {_listing(color_counts)}. Give it a "
+                f"term, as in {Fairness.default(color_counts)}, or leave it free with {left_out[0]}=any."
+            )
+        shares = tuple(share._replace(color=_known(share.color, color_counts)) for share in self.shares)
+        return replace(self, ratios=ratios, shares=shares)
+
+    def resolve(self, instance: Instance) -> Fairness:
+        """This constraint in the instance's own colours. Raises InfeasibleError if nothing can meet it."""
+        if instance.n == 0:
+            return Fairness()
+        counts = instance.color_counts
+        fairness = self.named(counts)
+        if not fairness.is_fair(instance, np.zeros(instance.n, dtype=np.int64)):
+            raise InfeasibleError(
+                f"No clustering can meet {fairness}, because the whole graph does not: it has "
+                f"{_listing(counts)}. The nearest feasible constraint is "
+                f"{fairness.nearest_feasible(counts, instance.n)}."
+            )
+        return fairness
+
+    def nearest_feasible(self, color_counts: Mapping[str, int], n: int) -> Fairness:
+        """This named constraint, with each range widened just enough to hold the overall counts."""
+        ratios = []
+        for ratio in self.ratios:
+            anchor = self.ratios[0]
+            actual = Fraction(color_counts[str(ratio.color)] * anchor.low, color_counts[str(anchor.color)])
+            high = None if ratio.high is None else max(ratio.high, math.ceil(actual))
+            ratios.append(Ratio(ratio.color, min(ratio.low, math.floor(actual)), high))
+        shares = tuple(_widened(share, Fraction(color_counts[share.color], n)) for share in self.shares)
+        cap = self.max_share
+        if cap is not None:
+            cap = _widened(Share("", Fraction(0), cap), Fraction(max(color_counts.values()), n)).high
+        return Fairness(tuple(ratios), shares, cap)
+
+    def matrix(self, instance: Instance) -> Ints:
+        """`A`, with a column per palette entry. A cluster is fair when `A @ its counts >= 0`.
+
+        Rows are distinct and in lowest terms, and each has a negative entry. An equality appears as a row
+        and its negation.
+        """
+        width = len(instance.palette)
+        fairness = self.named(instance.color_counts) if instance.n else Fairness()
+        has = dict(zip(instance.color_names, instance.membership, strict=True))
+        rows = []
+        for ratio in fairness.ratios[1:]:
+            anchor = fairness.ratios[0]
+            anchors, others = has[str(anchor.color)], anchor.low * has[str(ratio.color)]
+            rows.append(others - ratio.low * anchors)
+            if ratio.high is not None:
+                rows.append(ratio.high * anchors - others)
+        cap = fairness.max_share
+        caps = [] if cap is None else [Share(color, Fraction(0), cap) for color in has]
+        for color, low, high in (*fairness.shares, *caps):
+            rows.append(low.denominator * has[color] - low.numerator)
+            rows.append(high.numerator - high.denominator * has[color])
+        binding = dict.fromkeys(tuple(row // np.gcd.reduce(row)) for row in rows if row.min() < 0)
+        return np.array(list(binding), dtype=np.int64).reshape(len(binding), width)
+
+    def is_fair(self, instance: Instance, labels: ArrayLike) -> bool:
+        return bool(np.all(instance.cluster_counts(labels) @ self.matrix(instance).T >= 0))
+
+    def paper_form(self, instance: Instance) -> PaperForm | None:
+        """The constraint as 1:p..1:q around an anchor colour, or None if it is not of that form."""
+        if not self.ratios or self.shares or self.max_share is not None or instance.overlapping:
+            return None
+        ratios = self.named(instance.color_counts).ratios
+        spans = {str(r.color): (r.low, r.high) for r in ratios if r.high is not None}
+        if len(spans) < len(ratios):
+            return None
+        # Exact ratios read the same from any colour, so 2:1 is 1:2 around the second.
+        exact = all(low == high for low, high in spans.values())
+        for anchor in list(spans)[: None if exact else 1]:
+            unit = spans[anchor][0]
+            if unit and all(low % unit == 0 and high % unit == 0 for low, high in spans.values()):
+                others = {c: (low // unit, high // unit) for c, (low, high) in spans.items() if c != anchor}
+                return PaperForm(anchor, others)
+        return None
+
+
+def choose_fairness(instance: Instance, fairness: Fairness | str | None) -> Fairness:
+    """The feasible, named constraint for a run: the one given, else the one stored, else the default."""
+    if isinstance(fairness, str):
+        fairness = Fairness.parse(fairness)
+    if fairness is not None and not isinstance(fairness, Fairness):
+        raise InputError(f"The constraint is {fairness!r}. Give text such as '1:2', or Fairness.parse(...).")
+    return (fairness or instance.fairness or Fairness.default(instance.color_counts)).resolve(instance)
+
+
+def _rarest_first(color_counts: Mapping[str, int]) -> list[str]:
+    return sorted(color_counts, key=lambda color: (color_counts[color], color))
+
+
+def _listing(color_counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{color}: {color_counts[color]}" for color in _rarest_first(color_counts))
+
+
+def _known(color: str, color_counts: Mapping[str, int]) -> str:
+    if color in color_counts:
+        return color
+    alike = [known for known in color_counts if known.strip().casefold() == color.strip().casefold()]
+    if len(alike) != 1:
+        raise InputError(f"The colour {color!r} is unknown. Use those there are: {_listing(color_counts)}.")
+    return alike[0]
+
+
+def _widened(share: Share, actual: Fraction) -> Share:
+    low = share.low if share.low <= actual else Fraction(math.floor(actual * 100), 100)
+    high = share.high if share.high >= actual else Fraction(math.ceil(actual * 100), 100)
+    return Share(share.color, low, high)

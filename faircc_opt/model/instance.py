@@ -1,0 +1,226 @@
+"""A signed graph with coloured nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+from scipy import sparse
+
+from faircc_opt.model import validation
+from faircc_opt.model.arrays import Ints
+from faircc_opt.model.clustering import canonical
+from faircc_opt.model.errors import InputError
+
+if TYPE_CHECKING:
+    from faircc_opt.model.fairness import Fairness
+
+_BLOCK_ENTRIES = 1 << 22
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Node names, colours, and a signed integer weight for every pair of nodes.
+
+    Build one with a `from_*` method or `read`; the constructor trusts its arguments.
+
+    Attributes:
+        excess: symmetric int32 CSR array with sorted indices, no diagonal and no stored zero.
+            The weight of a pair is `default_weight` plus its entry here.
+        default_weight: the weight of unlisted pairs: -1 in the paper's complete graphs, 0 in general
+            graphs, never positive.
+        palette: the distinct sets of colours that nodes have. Each set holds one colour, unless groups
+            overlap; the only set of an uncoloured graph is empty.
+        color_ids: each node's index into `palette`.
+        names: each node's name.
+        fairness: the constraint stored with the instance, if any.
+    """
+
+    excess: sparse.csr_array
+    default_weight: int
+    palette: tuple[tuple[str, ...], ...]
+    color_ids: Ints
+    names: tuple[str, ...]
+    fairness: Fairness | None = None
+
+    @classmethod
+    def from_edges(
+        cls,
+        n: int,
+        edges: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        colors: Iterable[Any] | None = None,
+        names: Iterable[Any] | None = None,
+        default_weight: int = -1,
+        fairness: Fairness | None = None,
+    ) -> Instance:
+        """Build from 0-based pairs, of weight +1 unless `weights` says otherwise.
+
+        A node's entry in `colors` is one colour, or a list of colours when groups overlap.
+        """
+        validation.check_node_count(n)
+        labels = validation.node_names(names, n)
+        palette, color_ids = validation.encode_colors(colors, labels)
+        excess = validation.excess_matrix(labels, edges, weights, default_weight)
+        return cls(excess, int(default_weight), palette, color_ids, labels, fairness)
+
+    @classmethod
+    def from_adjacency(
+        cls,
+        matrix: Any,
+        colors: Iterable[Any] | None = None,
+        *,
+        names: Iterable[Any] | None = None,
+        default_weight: int | None = None,
+    ) -> Instance:
+        """Build from a symmetric matrix, dense or SciPy sparse. The diagonal is ignored.
+
+        Zeros weigh `default_weight`. Left out, that is -1 for a matrix of zeros and ones, which is read
+        as the positive pairs of a complete graph, and 0 for any other matrix.
+        """
+        n, edges, weights = validation.matrix_entries(matrix)
+        default = validation.implied_default(weights) if default_weight is None else default_weight
+        return cls.from_edges(n, edges, weights, colors=colors, names=names, default_weight=default)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        color: Hashable | None = "color",
+        *,
+        weight: Hashable | None = None,
+        default_weight: int | None = None,
+    ) -> Instance:
+        """Build from a NetworkX graph whose nodes carry the attribute `color` (None for no colours).
+
+        Edges are the positive pairs of a complete graph, unless `weight` names an edge attribute with
+        signed weights. Non-edges weigh `default_weight`: -1 without `weight`, and 0 with it.
+        """
+        colors = validation.node_attribute(graph, color)
+        edges, weights = validation.graph_edges(graph, weight)
+        if default_weight is None:
+            default_weight = -1 if weight is None else 0
+        return cls.from_edges(
+            len(graph), edges, weights, colors=colors, names=graph.nodes, default_weight=default_weight
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def colors(self) -> tuple[str, ...]:
+        """Each node's colour as text; several are joined by commas."""
+        texts = [",".join(entry) for entry in self.palette]
+        return tuple(texts[i] for i in self.color_ids.tolist())
+
+    @cached_property
+    def color_names(self) -> tuple[str, ...]:
+        """Every colour, sorted."""
+        return tuple(sorted({color for entry in self.palette for color in entry}))
+
+    @cached_property
+    def membership(self) -> Ints:
+        """0/1 matrix with a row per colour name and a column per palette entry."""
+        row_of = {color: row for row, color in enumerate(self.color_names)}
+        table = np.zeros((len(row_of), len(self.palette)), dtype=np.int64)
+        for column, entry in enumerate(self.palette):
+            table[[row_of[color] for color in entry], column] = 1
+        return table
+
+    @cached_property
+    def palette_counts(self) -> Ints:
+        """The number of nodes of each palette entry."""
+        return np.bincount(self.color_ids, minlength=len(self.palette))
+
+    @property
+    def color_counts(self) -> dict[str, int]:
+        return dict(zip(self.color_names, (self.membership @ self.palette_counts).tolist(), strict=True))
+
+    @property
+    def overlapping(self) -> bool:
+        """Whether some node has several colours."""
+        return any(len(entry) > 1 for entry in self.palette)
+
+    @property
+    def listed_pairs(self) -> int:
+        """The number of pairs whose weight is not the default."""
+        return int(self.excess.nnz) // 2
+
+    @cached_property
+    def positive_total(self) -> int:
+        """The weight of all positive pairs: the cost of leaving every node alone."""
+        data = self.excess.data
+        blocks = (data[i : i + _BLOCK_ENTRIES] for i in range(0, len(data), _BLOCK_ENTRIES))
+        return sum(int(np.maximum(b + self.default_weight, 0).sum(dtype=np.int64)) for b in blocks) // 2
+
+    @cached_property
+    def complete_unweighted(self) -> bool:
+        """Whether every pair weighs +1 or -1, as the paper's guarantees require."""
+        all_listed = self.listed_pairs == self.n * (self.n - 1) // 2
+        if self.default_weight != -1 and not all_listed:
+            return False
+        data = self.excess.data
+        return bool(np.all((data == 1 - self.default_weight) | (data == -1 - self.default_weight)))
+
+    def edges(self) -> tuple[Ints, Ints]:
+        """The listed pairs as sorted rows (u, v) with u < v, and their weights."""
+        upper = sparse.triu(self.excess, k=1, format="coo")
+        return np.column_stack([upper.row, upper.col]), upper.data.astype(np.int64) + self.default_weight
+
+    def dense(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
+        """A new n-by-n matrix of weights, with a zero diagonal."""
+        matrix: NDArray[Any] = self.excess.astype(dtype).toarray()
+        matrix += self.default_weight
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def cost(self, labels: ArrayLike) -> int:
+        """The weight of positive pairs cut, plus the absolute weight of negative pairs joined."""
+        numbers = self._checked(labels).astype(np.int32)
+        sizes = np.bincount(numbers)
+        joined = self.default_weight * int((sizes * (sizes - 1)).sum())
+        starts, step = self.excess.indptr, max(1, _BLOCK_ENTRIES * self.n // max(1, self.excess.nnz))
+        for first in range(0, self.n, step):
+            block = starts[first : first + step + 1]
+            entries = slice(block[0], block[-1])
+            own = np.repeat(numbers[first : first + step], np.diff(block))
+            inside = own == numbers[self.excess.indices[entries]]
+            joined += int(self.excess.data[entries][inside].sum(dtype=np.int64))
+        return self.positive_total - joined // 2
+
+    def cluster_counts(self, labels: ArrayLike) -> Ints:
+        """Node counts with a row per cluster, in order of first node, and a column per palette entry."""
+        numbers, width = self._checked(labels), len(self.palette)
+        clusters = int(numbers.max(initial=-1)) + 1
+        cells = np.bincount(numbers * width + self.color_ids, minlength=clusters * width)
+        return cells.reshape(clusters, width)
+
+    def subgraph(self, nodes: Sequence[int] | Ints) -> Instance:
+        """The instance induced on distinct `nodes`, in that order, with no stored constraint."""
+        chosen = np.asarray(nodes, dtype=np.int64)
+        excess = self.excess[chosen][:, chosen]
+        excess.sort_indices()
+        used, color_ids = np.unique(self.color_ids[chosen], return_inverse=True)
+        palette = tuple(self.palette[i] for i in used)
+        return Instance(excess, self.default_weight, palette, color_ids, tuple(self.names[i] for i in chosen))
+
+    def with_colors(self, colors: Iterable[Any] | None) -> Instance:
+        palette, color_ids = validation.encode_colors(colors, self.names)
+        return replace(self, palette=palette, color_ids=color_ids)
+
+    def with_fairness(self, fairness: Fairness | None) -> Instance:
+        return replace(self, fairness=fairness)
+
+    def _checked(self, labels: ArrayLike) -> Ints:
+        if np.shape(labels) != (self.n,):
+            raise InputError(f"There are {np.size(labels)} labels for {self.n} nodes. Give one per node.")
+        return canonical(labels)
+
+    def __repr__(self) -> str:
+        return f"Instance(n={self.n}, listed_pairs={self.listed_pairs}, colors={self.color_counts})"

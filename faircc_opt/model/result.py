@@ -1,0 +1,135 @@
+"""An answer is an interval: a clustering with its cost, and a proven lower bound."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from faircc_opt.model.arrays import Ints
+from faircc_opt.model.clustering import canonical, members
+from faircc_opt.model.fairness import Fairness
+from faircc_opt.model.instance import Instance
+from faircc_opt.model.text import printable
+
+RESULT_FORMAT_VERSION = 1
+_CLUSTERS_SHOWN = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What an algorithm hands back. `details` holds JSON values, and `notes` sentences for the user."""
+
+    labels: Ints
+    lower_bound: int = 0
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A clustering whose cost and fairness were recomputed from its labels.
+
+    No fair clustering of the instance costs less than `lower_bound`.
+    """
+
+    instance: Instance = field(repr=False)
+    fairness: Fairness
+    labels: Ints = field(repr=False)
+    cost: int
+    lower_bound: int
+    fair: bool
+    method: str
+    seed: int
+    seconds: float
+    details: Mapping[str, Any]
+    notes: tuple[str, ...] = ()
+    interrupted: bool = False
+
+    @classmethod
+    def checked(
+        cls,
+        instance: Instance,
+        fairness: Fairness,
+        answer: Answer,
+        *,
+        method: str,
+        seed: int,
+        seconds: float,
+        interrupted: bool = False,
+    ) -> Result:
+        labels = canonical(answer.labels)
+        cost, fair = instance.cost(labels), fairness.is_fair(instance, labels)
+        if fair and answer.lower_bound > cost:
+            raise AssertionError(f"Bug in {method}: bound {answer.lower_bound} exceeds a fair cost, {cost}.")
+        bound = min(cost, max(0, int(answer.lower_bound)))  # only an unfair clustering can cost less
+        extras = (dict(answer.details), answer.notes, interrupted)
+        return cls(instance, fairness, labels, cost, bound, fair, method, seed, seconds, *extras)
+
+    @property
+    def optimal(self) -> bool:
+        return self.fair and self.cost == self.lower_bound
+
+    @property
+    def status(self) -> str:
+        return "optimal" if self.optimal else "feasible"
+
+    @property
+    def gap(self) -> float:
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+    @property
+    def clusters(self) -> list[list[str]]:
+        """The node names in each cluster, by cluster number."""
+        return [[self.instance.names[node] for node in nodes] for nodes in members(self.labels)]
+
+    def color_counts(self) -> list[dict[str, int]]:
+        """The colour counts of each cluster, by cluster number."""
+        table = self.instance.cluster_counts(self.labels) @ self.instance.membership.T
+        return [dict(zip(self.instance.color_names, row, strict=True)) for row in table.tolist()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result JSON."""
+        return {
+            "format_version": RESULT_FORMAT_VERSION,
+            "status": self.status,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "fair": self.fair,
+            "fairness": self.fairness.to_dict(),
+            "method": self.method,
+            "seed": self.seed,
+            "seconds": round(self.seconds, 4),
+            "interrupted": self.interrupted,
+            "details": dict(self.details),
+            "notes": list(self.notes),
+            "labels": self.labels.tolist(),
+        }
+
+    def summary(self) -> str:
+        """A few lines for a person: the constraint, the interval and the largest clusters."""
+        verdict = "proven optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
+        lines = [
+            f"Constraint   {self.fairness}",
+            f"Cost         {self.cost} ({verdict if self.fair else 'NOT FAIR: it breaks the constraint'})",
+            f"Lower bound  {self.lower_bound}",
+            f"Method       {self.method}, seed {self.seed}, {self.seconds:.2f} s"
+            + (", interrupted" if self.interrupted else ""),
+            *(f"Note         {note}" for note in self.notes),
+            *self._cluster_lines(),
+        ]
+        return "\n".join(map(printable, lines))
+
+    def _cluster_lines(self) -> list[str]:
+        sizes, counts = np.bincount(self.labels), self.color_counts()
+        order = np.argsort(-sizes, kind="stable")
+        lines = [f"Clusters     {len(sizes)}, of {self.instance.n} nodes"]
+        for cluster in order[:_CLUSTERS_SHOWN]:
+            mix = ", ".join(f"{color}: {count}" for color, count in counts[cluster].items())
+            lines.append(f"  {cluster:>5}  size {sizes[cluster]:<6} {mix}".rstrip())
+        if len(rest := order[_CLUSTERS_SHOWN:]):
+            lines.append(f"  and {len(rest)} more, of size {sizes[rest[0]]} or less")
+        return lines
