@@ -7,11 +7,11 @@ import math
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from faircc_opt.model.clock import CLOCK
 from faircc_opt.model.errors import InputError
 
 
@@ -45,7 +45,7 @@ class Budget:
         if threads is not None and threads < 1:
             raise InputError(f"The thread count is {threads}. Give 1 or more.")
         self.threads = min(threads or available_threads(), available_threads())
-        self._start = time.monotonic()
+        self._start = CLOCK.now()
         self._deadline = math.inf if time_limit is None else self._start + time_limit
         self._interrupt = threading.Event()
         self._progress = progress
@@ -59,11 +59,11 @@ class Budget:
         self._interrupt.set()
 
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return CLOCK.now() - self._start
 
     def remaining(self) -> float:
         """Seconds left: `inf` with no limit, 0 once expired."""
-        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self.interrupted else max(0.0, self._deadline - CLOCK.now())
 
     def expired(self) -> bool:
         return self.remaining() <= 0
@@ -71,7 +71,7 @@ class Budget:
     def part(self, share: float = 1.0, *, at_most: float = math.inf, quiet: bool = False) -> Budget:
         """A budget for one stage: a share of the time left. A `quiet` part reports no progress."""
         part = copy.copy(self)
-        part._start = time.monotonic()
+        part._start = CLOCK.now()
         part._deadline = min(self._deadline, part._start + min(share * self.remaining(), at_most))
         if quiet:
             part._progress = None

@@ -1,0 +1,100 @@
+"""The one place that touches HiGHS. Callers check its duals before they call anything a bound."""
+
+import math
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from faircc_opt.model import Budget, Floats, Ints
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_SLICE_SECONDS = 0.5  # how long HiGHS may keep Python from seeing Ctrl-C
+
+
+class Solution(NamedTuple):
+    """Where the solver stopped. `duals` are such that `cost - duals @ matrix` are the reduced costs."""
+
+    solved: bool
+    objective: float
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram:
+    """Minimise `cost @ x` over bounded rows and columns. Each solve starts from the last basis."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for option, value in {"output_flag": False, "presolve": "off", "parallel": "off"}.items():
+            self._highs.setOptionValue(option, value)
+
+    @property
+    def row_count(self) -> int:
+        return int(self._highs.getNumRow())
+
+    @property
+    def column_count(self) -> int:
+        return int(self._highs.getNumCol())
+
+    def add_columns(self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike, entries: Any = None) -> None:
+        """`entries` is a SciPy CSR array with one row per new column, over the existing rows."""
+        count = np.size(cost)
+        vectors = (_floats(part, count) for part in (cost, lower, upper))
+        self._highs.addCols(count, *vectors, *_packed(entries, count))
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, entries: Any = None) -> None:
+        """`entries` is a SciPy CSR array with one row per new row, over the existing columns."""
+        count = np.size(lower) if entries is None else entries.shape[0]
+        self._highs.addRows(count, _floats(lower, count), _floats(upper, count), *_packed(entries, count))
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
+
+    def delete_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), np.sort(rows).astype(np.int32))
+
+    def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), _floats(cost, len(columns)))
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(columns)
+        self._highs.changeColsBounds(
+            count, columns.astype(np.int32), _floats(lower, count), _floats(upper, count)
+        )
+
+    def solve(self, budget: Budget, *, primal: bool = False) -> Solution:
+        """Run the simplex method: the primal one suits new columns, the dual one new rows."""
+        highs, status = self._highs, highspy.HighsModelStatus
+        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        while True:
+            # HiGHS measures its limit on a clock that runs across all solves.
+            seconds = max(1e-3, min(budget.remaining(), _SLICE_SECONDS))
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            highs.run()
+            if highs.getModelStatus() != status.kTimeLimit or budget.expired():
+                break
+        point, solved = highs.getSolution(), highs.getModelStatus() == status.kOptimal
+        return Solution(
+            solved,
+            float(highs.getObjectiveValue()) if solved else math.nan,
+            _vector(point.col_value, self.column_count),
+            _vector(point.row_dual, self.row_count),
+        )
+
+
+def _floats(values: ArrayLike, count: int) -> Floats:
+    return np.full(count, values, dtype=np.float64)
+
+
+def _vector(values: list[float], count: int) -> Floats:
+    vector = np.array(values, dtype=np.float64)
+    return vector if len(vector) == count and np.isfinite(vector).all() else np.zeros(count)
+
+
+def _packed(entries: Any, count: int) -> tuple[int, Ints, Ints, Floats]:
+    if entries is None:
+        return 0, np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0)
+    starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+    return len(indices), starts, indices, entries.data.astype(np.float64)
