@@ -1,0 +1,58 @@
+"""The flags that say how an input file is read."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from faircc_opt.io import Loaded
+    from faircc_opt.model import Fairness
+
+
+def _file(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading files")
+
+
+def _table(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Tables")
+
+
+Text = str | None
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    format: Annotated[
+        Text, _file("NAME", "json, pace, cplib, edges, matrix, graphml, gml, csv, excel or parquet.")
+    ] = None
+    colors: Annotated[Path | None, _file("FILE", "A graph's colours, as rows of: id colour.")] = None
+    default_weight: Annotated[int | None, _file("W", "The weight of unlisted pairs: 0 or less.")] = None
+    weights: Annotated[Text, _file("NAME", "The edge attribute or column with the weights; or none.")] = None
+    weight_scale: Annotated[float | None, _file("FACTOR", "Multiply the weights by this, and round.")] = None
+    encoding: Annotated[Text, _file("NAME", "The code page of a file that is not Unicode.")] = None
+    delimiter: Annotated[Text, _file("MARK", "What separates cells: a character, tab or space.")] = None
+    decimal: Annotated[Text, _file("MARK", "The decimal mark: point or comma.")] = None
+    missing: Annotated[Text, _file("A,B", "Cells that mean no value, in place of ?, NA and such.")] = None
+    color_column: Annotated[Text, _table("NAME", "The sensitive column, or a graph's node attribute.")] = None
+    id_column: Annotated[Text, _table("NAME", "The column that names the rows.")] = None
+    features: Annotated[Text, _table("A,B", "The columns to compare. Default: all others.")] = None
+    categorical: Annotated[Text, _table("A,B", "Columns whose numbers are codes, not amounts.")] = None
+    positive_share: Annotated[
+        float | None, _table("SHARE", "This share of pairs, the most similar, is positive. Default: 0.25.")
+    ] = None
+    threshold: Annotated[float | None, _table("T", "Pairs at least this similar (0 to 1) are positive.")] = (
+        None
+    )
+    sample: Annotated[int | None, _table("N", "Use N random rows, in counts that can be fair.")] = None
+    keep_colors: Annotated[Text, _table("A,B", "Use only the rows of these colours.")] = None
+    sheet: Annotated[Text, _table("NAME", "The sheet of an Excel workbook.")] = None
+    header_line: Annotated[int | None, _table("N", "The line that names the columns.")] = None
+    date_format: Annotated[Text, _table("PATTERN", "How dates are written, as in %d/%m/%Y.")] = None
+
+    def load(self, path: Path, fairness: "Fairness | None" = None, seed: int = 0) -> "Loaded":
+        """Read an input. `fairness` and `seed` decide which rows of a table `--sample` takes."""
+        from faircc_opt.io import load
+
+        return load(path, fairness=fairness, seed=seed, **asdict(self))

@@ -1,0 +1,72 @@
+"""Colours as graph files spell them."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from faircc_opt.io.assembly import Place
+from faircc_opt.io.cells import folded, missing_marks, tidy, usual_spellings
+from faircc_opt.io.options import ReadOptions
+from faircc_opt.io.source import Source, listing, shown
+from faircc_opt.model import Instance
+
+# "0,3" is two groups, while the comma of "Asian, not Hispanic" is part of a phrase.
+_GROUP_COMMA = re.compile(r",(?! )|(?<=[0-9]), (?=[0-9]+(?:,|$))")
+_EXACT = re.compile(r'\["(?:[^"\\]|\\.)*"(?:, ?"(?:[^"\\]|\\.)*")*\]')
+
+
+def read_colors(source: Source, cells: Sequence[Any], names: Sequence[str], place: Place) -> list[list[str]]:
+    """Each node's colours. Text is tidied and split at commas; a list, or a list in JSON, is taken as it is."""
+    counts = Counter(cell for cell in cells if isinstance(cell, str))
+    exact = {text: colors for text in counts if (colors := _exact(text))}
+    parts = {text: _GROUP_COMMA.split(text.strip()) for text in counts if text not in exact}
+    spelling = _merge_spellings(source, parts, counts)
+    marks = missing_marks(source.options)
+    known = exact | {
+        text: [spelling[part] for part in split]
+        for text, split in parts.items()
+        if marks.isdisjoint(map(folded, split))
+    }
+    for text in [text for text, split in parts.items() if len(split) > 1][:1]:
+        source.note(f"{shown(text)} is read as several colours. For one, write {json.dumps([text])}.")
+    colors = [known.get(cell) if isinstance(cell, str) else cell for cell in cells]
+    for node in (node for node, entry in enumerate(colors) if not entry):
+        fix = "Give it one, or remove the node."
+        if isinstance(cells[node], str) and cells[node].strip():
+            fix = f"Give it one, or if {shown(cells[node])} is a colour, pass --missing ''."
+        raise source.error(f"node {shown(names[node])} has no colour. {fix}", place(node))
+    return [list(entry or ()) for entry in colors]
+
+
+def _merge_spellings(source: Source, parts: dict[str, list[str]], counts: Counter[str]) -> dict[str, str]:
+    uses: Counter[str] = Counter()
+    for text, split in parts.items():
+        uses.update(dict.fromkeys(split, counts[text]))
+    spelling = usual_spellings(uses)
+    merged = [f"{shown(text)} as {shown(usual)}" for text, usual in spelling.items() if tidy(text) != usual]
+    if merged:
+        source.note(f"read the colour {listing(merged, 5)}.")
+    return spelling
+
+
+def _exact(text: str) -> list[str] | None:
+    try:
+        colors: list[str] | None = json.loads(text) if _EXACT.fullmatch(text) else None
+        "".join(colors or ()).encode()
+    except ValueError:
+        return None
+    return colors
+
+
+def color_cells(instance: Instance) -> list[str]:
+    """Each node's colours as one text that `read_colors` turns back into exactly those."""
+    words, marks = Counter(map(folded, instance.color_names)), missing_marks(ReadOptions())
+
+    def plain(color: str) -> bool:
+        lone = words[folded(color)] == 1 and folded(color) not in marks
+        return lone and color == tidy(color) and color.isprintable() and not re.search(r'[,"]', color)
+
+    texts = [",".join(entry) if all(map(plain, entry)) else json.dumps(entry) for entry in instance.palette]
+    return [texts[i] for i in instance.color_ids.tolist()]

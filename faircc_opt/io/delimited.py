@@ -1,0 +1,67 @@
+"""CSV and its relatives, as people and spreadsheets save them."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from faircc_opt.io.cells import folded, plain_cell
+from faircc_opt.io.fields import SEPARATOR_LINE
+from faircc_opt.io.source import Source
+from faircc_opt.io.table import Row, Table, from_rows
+
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_SAMPLE_ROWS = 100
+
+
+def read_delimited(source: Source, wanted: Sequence[str] = (), max_rows: int | None = None) -> Table:
+    """`wanted` are columns that the user named, which help to find the header and the delimiter."""
+    declared = SEPARATOR_LINE.fullmatch(source.text[:20].partition("\n")[0])
+    delimiter = source.options.separator or (declared[1] if declared else _delimiter(source, wanted))
+    rows = _rows(source, delimiter, strict=True)
+    return from_rows(source, islice(rows, 1 if declared else 0, None), wanted, max_rows, delimiter)
+
+
+def _rows(source: Source, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    """Each row with the line that it starts on."""
+    lines = (match[0] for match in _LINE.finditer(source.text))
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    guarded, start = "'" in source.text, 1
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        for cells in reader:
+            if strict and (reader.line_num > start or (cells and cells[-1].endswith("\n"))):
+                _check_quotes(source, cells, delimiter, start)
+            yield start, [plain_cell(cell) for cell in cells] if guarded else cells
+            start = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        if not isinstance(error, csv.Error) and start > 1:
+            raise
+        if strict:
+            raise source.error(
+                f"cannot split the row ({error}). Check its quotation marks.", start
+            ) from error
+
+
+def _check_quotes(source: Source, cells: list[str], delimiter: str, line: int) -> None:
+    """A cell may span lines, but one that holds whole rows comes from a quotation mark left open."""
+    for cell in cells:
+        later = cell.split("\n")[1:]
+        if any(text.count(delimiter) >= max(1, len(cells) - 1) for text in later):
+            raise source.error("a quotation mark opens here and takes in the next rows. Close it.", line)
+
+
+def _delimiter(source: Source, wanted: Sequence[str]) -> str:
+    """The mark that lays bare a wanted column, and splits the most rows into equally many cells."""
+    keys, scores = set(map(folded, wanted)), {}
+    for mark in "\t;,| ":  # on a tie the earlier wins: commas between semicolons are decimal commas
+        rows = [cells for _, cells in islice(_rows(source, mark, strict=False), _SAMPLE_ROWS) if any(cells)]
+        split = [cells for cells in rows if len(cells) > 1]
+        if split:
+            agreeing = Counter(map(len, split)).most_common(1)[0][1]
+            named = any(not keys.isdisjoint(map(folded, cells[:1000])) for cells in split)
+            scores[mark] = (2 * agreeing > len(rows), named, mark != " ", agreeing)
+    best = max(scores, key=scores.__getitem__, default=",")
+    return "," if best == " " and not all(scores[best][:2]) else best

@@ -1,0 +1,142 @@
+"""The one place where a file's bytes become text, and where a message gets its place in that file."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from faircc_opt.io.options import FilePath, ReadOptions
+from faircc_opt.model.errors import InputError, check_size
+
+MAX_BYTES = 300_000_000
+_CHUNK = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']((?!utf)[-\w]+)["']""", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Source:
+    """A file being read. `notes` collects every assumption made about it, so that none is silent."""
+
+    path: Path
+    options: ReadOptions = field(default_factory=ReadOptions)
+    notes: list[str] = field(default_factory=list)
+
+    def beside(self, path: FilePath) -> "Source":
+        """A second file of the same input, such as its colours."""
+        shared = ReadOptions(encoding=self.options.encoding, missing=self.options.missing)
+        return Source(Path(path), shared, self.notes)
+
+    def error(self, message: str, place: int | str | None = None) -> InputError:
+        """An error at a line number, or at a place given in words."""
+        where = "" if place is None else f", {place_text(place)}"
+        return InputError(f"{self.path}{where}: {message}")
+
+    def note(self, message: str) -> None:
+        if (text := f"{self.path.name}: {message}") not in self.notes:
+            self.notes.append(text)
+
+    def check_size(self, size: int, limit: int, unit: str, fix: str) -> None:
+        check_size(f"{self.path}: the reader", size, limit, fix, unit)
+
+    def check_bytes(self, limit: int, fix: str) -> None:
+        self.check_size(self.path.stat().st_size if self.path.is_file() else 0, limit, "bytes", fix)
+
+    @cached_property
+    def data(self) -> bytes:
+        fix = "Work on a part of it, or build the instance in Python with Instance.from_edges or .from_table."
+        try:
+            self.check_bytes(MAX_BYTES, fix)
+            with self.path.open("rb") as file:
+                if self.path.is_file():
+                    return file.read()
+                chunks, size = [], 0
+                while chunk := file.read(_CHUNK):  # a pipe tells no size, and may never end
+                    chunks.append(chunk)
+                    self.check_size(size := size + len(chunk), MAX_BYTES, "bytes", fix)
+                return b"".join(chunks)
+        except OSError as error:
+            raise InputError(f"Cannot read {self.path}: {error.strerror}. Check the path.") from error
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with every line ending as a line feed and no byte-order mark."""
+        if self.data.startswith(_ARCHIVES):
+            raise self.error("this is a compressed file. Unpack it first.")
+        text = self._decoded().replace("\ufeff", "").rstrip("\x1a\x00")
+        if "\x00" in text:
+            raise self.error("this is not a text file. Save it as text, or name its --encoding or --format.")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line that is not blank, with its number. Only a chunk of them is in memory at a time."""
+        text, start, number = self.text, 0, 0
+        while start < len(text):
+            end = text.find("\n", start + _CHUNK)
+            end = len(text) if end < 0 else end
+            for line in text[start:end].split("\n"):
+                number += 1
+                if line and not line.isspace():
+                    yield number, line
+            start = end + 1
+
+    def _decoded(self) -> str:
+        encoding = self._marked_encoding() or self.options.encoding or self._implied_encoding()
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            if encoding is None and (text := self._western_text()) is not None:
+                word = shown(text[max(0, error.start - 8) : error.start + 8])
+                self.note(f"not UTF-8, so read as cp1252: line {line} has {word}. If wrong, pass --encoding.")
+                return text
+            problem = f"byte 0x{self.data[error.start]:02x} is not {encoding or 'UTF-8'} text"
+            raise self.error(f"{problem}. Name the code page, as in --encoding cp1250.", line) from error
+        except (LookupError, ValueError) as error:
+            raise self.error(f"cannot decode it as {encoding!r}. Try --encoding utf-8 or cp1252.") from error
+
+    def _marked_encoding(self) -> str | None:
+        return next((encoding for mark, encoding in _MARKS if self.data.startswith(mark)), None)
+
+    def _implied_encoding(self) -> str | None:
+        """What an XML declaration says, or UTF-16 if every other byte is zero."""
+        head = self.data[:2000]
+        if declared := _DECLARED.match(head):
+            return declared[1].decode()
+        even, odd = head[0::2].count(0), head[1::2].count(0)
+        if abs(even - odd) > len(head) / 4:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        return None
+
+    def _western_text(self) -> str | None:
+        """The text in Windows' Western code page, unless part of it is UTF-8 and would be garbled."""
+        if not self.data.decode("utf-8", errors="ignore").isascii():
+            return None
+        try:
+            return self.data.decode("cp1252")
+        except UnicodeDecodeError:
+            return None
+
+
+def place_text(place: int | str) -> str:
+    return place if isinstance(place, str) else f"line {place}"
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: quoted, and cut short."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listing(values: Iterable[object], most: int = 60) -> str:
+    texts = [str(value)[:60] for value in values]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

@@ -1,0 +1,128 @@
+"""A table as text cells under a header, whatever it was read from."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+
+from faircc_opt.io.cells import folded, tidy
+from faircc_opt.io.source import Source, listing, shown
+from faircc_opt.model import TooLargeError
+
+MAX_CELLS = 30_000_000
+MAX_COLUMNS = 20_000
+_TOP_ROWS = 60
+
+Row = tuple[int, Sequence[str]]
+
+
+class Number(str):
+    """A cell that its file stores as a number, so that no decimal mark or missing mark is in question."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`lines` holds each row's number in its file, counted in `unit`s. `categories` are declared as such."""
+
+    source: Source
+    header: Sequence[str]
+    columns: Sequence[Sequence[str]]
+    lines: Sequence[int]
+    unit: str = "line"
+    delimiter: str | None = None
+    categories: frozenset[int] = field(default_factory=frozenset)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        where = f"{self.unit} {self.lines[row]}"
+        return where if column is None else f"{where}, column {shown(self.header[column])}"
+
+    def find(self, name: str, flag: str) -> int:
+        """The column of this name, whatever its case."""
+        found = [k for k, known in enumerate(self.header) if known == name]
+        found = found or [k for k, known in enumerate(self.header) if folded(known) == folded(name)]
+        if len(found) > 1:
+            raise self.source.error(f"{len(found)} columns are named {shown(name)}. Rename all but one.")
+        if not found:
+            hint = " If they were split wrongly, pass --delimiter or --header-line." if self.delimiter else ""
+            raise self.source.error(
+                f"there is no column {shown(name)} for {flag}. The columns are: {listing(self.header)}.{hint}"
+            )
+        return found[0]
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        columns = [[column[row] for row in rows] for column in self.columns]
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
+
+
+def check_shape(source: Source, rows: int, columns: int, max_rows: int | None) -> None:
+    source.check_size(columns, MAX_COLUMNS, "columns", "Save only the columns that you need.")
+    source.check_size(rows * columns, MAX_CELLS, "cells", "Save only the rows and columns that you need.")
+    if max_rows is not None and rows > max_rows:
+        raise TooLargeError(
+            f"{source.path}: an instance is built from up to {max_rows:,} rows, and this table has more. "
+            "Choose some with --sample, as in --sample 10000."
+        )
+
+
+def from_rows(
+    source: Source, rows: Iterable[Row], wanted: Sequence[str], max_rows: int | None, delimiter: str | None
+) -> Table:
+    """Find the header, by the `wanted` column names if it has them, and collect the rows under it.
+
+    Rows split at a `delimiter` must all be as long as the header; a sheet's rows may stop early.
+    """
+    unit = "line" if delimiter else "row"
+    filled = (row for row in rows if "".join(row[1]).strip())
+    header, body = _split_header(source, filled, wanted, unit)
+    width, lines, cells = len(header), list[int](), list[str]()
+    needed = max(k + 1 for k, name in enumerate(header) if name) if delimiter and any(header) else 0
+    pool: dict[str, str] = {}  # equal cells share one string
+    for number, row in body:
+        if len(row) != width:
+            if len(row) < needed or "".join(row[width:]).strip():
+                raise source.error(
+                    f"it has {len(row)} cells, and the header has {width}: {shown(list(row))}. Mend or remove "
+                    "it, and quote any cell that holds the delimiter; or pass --delimiter or --header-line.",
+                    f"{unit} {number}",
+                )
+            row = [*row[:width], *[""] * (width - len(row))]
+        if row[-1].strip() == header[-1] and list(map(tidy, row)) == header:
+            source.note(f"skipped {unit} {number}, which repeats the header.")
+            continue
+        lines.append(number)
+        cells.extend(map(pool.setdefault, row, row) if delimiter else row)
+        if len(cells) > MAX_CELLS or len(lines) - 1 == max_rows:
+            check_shape(source, len(lines), width, max_rows)
+    used = [k for k in range(width) if header[k] or "".join(cells[k::width]).strip()]
+    return Table(source, [header[k] for k in used], [cells[k::width] for k in used], lines, unit, delimiter)
+
+
+def _split_header(
+    source: Source, rows: Iterator[Row], wanted: Sequence[str], unit: str
+) -> tuple[list[str], Iterator[Row]]:
+    line = source.options.header_line
+    top = list(islice((row for row in rows if row[0] >= (line or 0)), _TOP_ROWS))
+    if not top:
+        raise source.error("there is no header. Give a table whose first row names its columns.")
+    check_shape(source, 0, max(len(cells) for _, cells in top), None)
+    at = 0 if line else _header_position([cells for _, cells in top], wanted)
+    if at:
+        source.note(f"the header is {unit} {top[at][0]}; what is above it was skipped (--header-line).")
+    header = list(map(tidy, top[at][1]))
+    if unit == "row":
+        header += [""] * (max(len(cells) for _, cells in top) - len(header))
+    return header, chain(top[at + 1 :], rows)
+
+
+def _header_position(top: list[Sequence[str]], wanted: Sequence[str]) -> int:
+    """The first row that names a wanted column under emptier rows; else the first that is about full."""
+    filled = [sum(bool(cell.strip()) for cell in cells) for cells in top]
+    usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
+    keys = set(map(folded, wanted))
+    for at, cells in enumerate(top):
+        fullest = filled[at] > max(filled[:at], default=0) and 2 * filled[at] > usual
+        if fullest and not keys.isdisjoint(map(folded, cells)):
+            return at
+    return next(at for at, count in enumerate(filled) if 2 * count > usual)
