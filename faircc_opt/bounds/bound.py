@@ -1,0 +1,32 @@
+"""What a lower-bound method hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from faircc_opt.bounds.certificate import rounded_up
+from faircc_opt.model import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """No fair clustering costs less than `value`.
+
+    Attributes:
+        value: the certified bound, before it is rounded up.
+        method: `lp`, `triangle-lp`, `sdp` or `cheap`.
+        details: JSON values. `stopped` is `incumbent` (the bound met a clustering's cost), `solved`,
+            `stalled` (it no longer gained) or `time`. `converged` says whether `value` is the optimum of
+            the relaxation rather than only a bound on it.
+        fractional: the relaxation's symmetric n-by-n matrix, 1 for together and 0 for apart. Unless
+            `converged`, it may break its constraints.
+    """
+
+    value: float
+    method: str
+    details: Mapping[str, Any] = field(default_factory=dict)
+    fractional: Floats | None = field(default=None, repr=False)
+
+    @property
+    def lower_bound(self) -> int:
+        return rounded_up(self.value)

@@ -1,0 +1,53 @@
+"""Bounds that need no relaxation, for graphs of any size."""
+
+import numpy as np
+
+from faircc_opt.bounds.bit_packing import pack_dense
+from faircc_opt.bounds.packing import pack_sparse
+from faircc_opt.bounds.rows import fairness_rows
+from faircc_opt.model import Budget, Fairness, Instance, Ints
+from faircc_opt.model.compiled import kernel
+
+_MOST_BIT_NODES = 50_000  # two bit matrices take n * n / 4 bytes
+_BITS_PER_LISTED_PAIR = 400  # on sparser graphs, lists are faster than bits
+
+
+def cheap_bound(instance: Instance, fairness: Fairness, budget: Budget) -> int:
+    """The best of a packing of stars and cycles, and of what fairness costs each node."""
+    if instance.n < 2:
+        return 0
+    bound = imbalance_bound(instance, fairness)
+    dense = instance.n**2 <= _BITS_PER_LISTED_PAIR * instance.listed_pairs and instance.n <= _MOST_BIT_NODES
+    pack = pack_dense if dense and instance.complete_unweighted else pack_sparse
+    bound = max(bound, pack(instance, budget))
+    budget.report("cheap bound", lower_bound=bound)
+    return bound
+
+
+def imbalance_bound(instance: Instance, fairness: Fairness) -> int:
+    """Half the sum, over nodes, of the disagreements needed to make each one's neighbourhood fair.
+
+    A node with no disagreement has its positive neighbours as its cluster. Each disagreement moves a
+    fairness row by at most the row's largest entry, and costs at least 1. A pair of weight 0 is free,
+    so it counts on whichever side helps.
+    """
+    matrix, excess = fairness.matrix(instance), instance.excess
+    needed = np.zeros(instance.n, dtype=np.int64)
+    for row in matrix:
+        entries = np.ascontiguousarray(row[instance.color_ids])
+        _raise_needed(excess.indptr, excess.indices, excess.data, instance.default_weight, entries, needed)
+    return -(-int(needed.sum()) // 2)
+
+
+@kernel
+def _raise_needed(starts: Ints, nodes: Ints, excess: Ints, default: int, entries: Ints, needed: Ints) -> None:
+    helpful = largest = 0
+    for entry in entries:
+        helpful, largest = helpful + max(entry, 0), max(largest, abs(entry))
+    for u in range(len(entries)):
+        slack = entries[u] + (helpful - max(entries[u], 0) if default == 0 else 0)
+        for place in range(starts[u], starts[u + 1]):
+            entry, weight = entries[nodes[place]], excess[place] + default
+            slack += entry if weight > 0 else max(entry, 0) if weight == 0 else 0
+            slack -= max(entry, 0) if default == 0 else 0
+        needed[u] = max(needed[u], -(slack // largest))

@@ -1,0 +1,77 @@
+"""Linear limits that fairness puts on each node's row of the same-cluster matrix X."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faircc_opt.model import Bools, Fairness, Instance, Ints
+
+_MOST_PROPAGATED = 32  # palette entries; past this, least counts are many rows for little gain
+_PROPAGATION_PASSES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """In every fair clustering, `low[r, u] <= X[u] @ coefficients[r] <= high[r, u]` for each node u."""
+
+    coefficients: Ints
+    low: Ints
+    high: Ints
+
+    @property
+    def equalities(self) -> Bools:
+        """The rows that say `X @ coefficients[r] == 0`."""
+        return np.asarray(~(self.low.any(axis=1) | self.high.any(axis=1)))
+
+
+def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False) -> Rows:
+    """The rows of a feasible constraint. `plain` keeps only those of the textbook LP, `X @ a >= 0`."""
+    matrix, counts = fairness.matrix(instance), instance.palette_counts
+    listed = set(map(tuple, matrix.tolist()))
+    rows: list[tuple[Ints, Ints | int, int]] = []
+    for row in matrix:
+        negation = tuple((-row).tolist())
+        if negation in listed and negation > tuple(row.tolist()):
+            continue
+        # The other clusters are fair too, so none has more slack than the whole graph.
+        slack = int(row @ counts)
+        rows.append((row, 0, int(np.maximum(row, 0) @ counts) if plain and slack else slack))
+    if not plain and len(matrix) and len(counts) <= _MOST_PROPAGATED:
+        rows += _least_count_rows(matrix, counts)
+    table = np.zeros((3, len(rows), len(counts)), dtype=np.int64)
+    for index, (row, low, high) in enumerate(rows):
+        table[0, index], table[1, index], table[2, index] = row, low, high
+    return Rows(*(np.ascontiguousarray(part[:, instance.color_ids]) for part in table))
+
+
+def _least_count_rows(matrix: Ints, counts: Ints) -> list[tuple[Ints, Ints | int, int]]:
+    """Rows for what whole numbers add: at 1:2 each node needs one anchor, where the LP asks for half."""
+    units = np.eye(len(counts), dtype=np.int64)
+    if np.abs(matrix).max() == 1 and np.all((matrix > 0).sum(axis=1) == 1):
+        return []  # no division below would round
+    least = np.array([_least_counts(matrix, own) for own in units])
+    sizes = np.maximum(least.sum(axis=1), 1 + (matrix < 0).any(axis=0))
+    rows: list[tuple[Ints, Ints | int, int]] = [
+        (unit, needed, int(count))
+        for unit, needed, count in zip(units, least.T, counts, strict=True)
+        if np.any(needed > unit)
+    ]
+    if np.any(sizes > least.sum(axis=1)):
+        rows.append((np.ones_like(counts), sizes, int(counts.sum())))
+    return rows
+
+
+def _least_counts(matrix: Ints, own: Ints) -> Ints:
+    """Counts that every fair cluster reaches if it reaches `own`.
+
+    Where a row has one positive entry, that colour alone must pay for the row's negative entries.
+    """
+    least = own.copy()
+    paying = [(row, int(row.argmax())) for row in matrix if (row > 0).sum() == 1]
+    for _ in range(_PROPAGATION_PASSES):
+        before = least.sum()
+        for row, payer in paying:
+            least[payer] = max(least[payer], -(np.minimum(row, 0) @ least // row[payer]))
+        if least.sum() == before:
+            break
+    return least
