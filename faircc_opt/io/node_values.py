@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from faircc_opt.io.assembly import is_numbering, numbering
 from faircc_opt.io.cells import folded
 from faircc_opt.io.fields import Record, records
+from faircc_opt.io.graphs.assembly import is_numbering, numbering
 from faircc_opt.io.source import Source, listing, shown
 
 ID_WORDS = frozenset(["", "id", "node", "nodes", "node_id", "node id", "nodeid", "name", "vertex", "index"])
-_COLOR_WORDS = frozenset(["color", "colour", "colors", "colours", "group", "groups"])
-_LABEL_WORDS = frozenset(["cluster", "clusters", "label", "labels", "community", "class"])
+HEADER_ROWS = 5
+_VALUE_WORDS = frozenset(["color", "colour", "colors", "colours", "group", "cluster", "label", "labels"])
 
 
 class NodeValues(NamedTuple):
@@ -52,22 +52,30 @@ def read_node_values(source: Source, what: str, n: int | None = None) -> NodeVal
 
 
 def _values_alone(rows: list[Record]) -> bool:
-    """Whether no row has an id. "Native American" among single words is a value, as its first word repeats."""
+    """Whether no row has an id. "Native American" among single words is a value if first words repeat."""
     if all(len(fields) == 1 for _, fields in rows):
         return True
     return 2 * len({fields[0] for _, fields in rows}) <= len(rows) and any(len(f) == 1 for _, f in rows)
 
 
+def is_header(fields: Sequence[str]) -> bool:
+    """Whether a row is made of words that name columns."""
+    words = list(map(folded, fields))
+    return len(words) <= 2 and (words[-1] in _VALUE_WORDS or (len(words) == 2 and words[0] in ID_WORDS))
+
+
 def _without_header(source: Source, rows: list[Record], n: int | None) -> list[Record]:
     """Drop a row of column names and any title above it. Its last word must be no node's value."""
     uses = Counter(folded(fields[-1]) for _, fields in rows)
-    for k, (number, fields) in enumerate(rows[:5]):
-        first, last, rest = folded(fields[0]), folded(fields[-1]), rows[k + 1 :]
-        if uses[last] > 1 or len(rows) == n or (rest and len(fields) != len(rest[0][1])):
+    for k, (number, fields) in enumerate(rows[:HEADER_ROWS]):
+        rest = rows[k + 1 :]
+        if k == 0 and fields == ["id", "color"]:
+            return rest
+        if uses[folded(fields[-1])] > 1 or len(rows) == n or (rest and len(fields) != len(rest[0][1])):
             continue
-        named = last in _COLOR_WORDS | _LABEL_WORDS or (len(fields) == 2 and first in ID_WORDS)
-        if named or (len(rest) == n and not first.isdigit() and all(f[0].isdigit() for _, f in rest)):
-            if k or not named:
+        heads_numbers = len(rest) == n and not fields[0].isdigit() and all(f[0].isdigit() for _, f in rest)
+        if is_header(fields) or heads_numbers:
+            if k or heads_numbers:
                 source.note(f"read line {number} as the header, and the rows from there on.")
             return rest
     return rows

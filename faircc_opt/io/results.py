@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from faircc_opt.io import atomic
-from faircc_opt.io.assembly import numbering
 from faircc_opt.io.cells import folded, missing_marks, tidy
-from faircc_opt.io.delimited import read_delimited
 from faircc_opt.io.fields import SHEET_DELIMITERS, records, records_text
+from faircc_opt.io.graphs.assembly import numbering
 from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
 from faircc_opt.io.node_values import ID_WORDS, node_order, read_node_values
 from faircc_opt.io.options import FilePath, ReadOptions
 from faircc_opt.io.source import Source, shown
-from faircc_opt.io.table import Table
+from faircc_opt.io.tables.delimited import read_delimited
+from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, canonical
 from faircc_opt.model.result import RESULT_FORMAT_VERSION
 
@@ -133,7 +133,7 @@ def _id_column(columns: list[tuple[str, Sequence[str]]], names: Sequence[str]) -
 
 
 def _check_color_order(source: Source, columns: list[Sequence[str]], instance: Instance) -> None:
-    """Rows without ids are matched by position, which is wrong if their colours show that they were sorted."""
+    """Rows without ids are matched by position, which is wrong if their colours show another order."""
     colors = list(map(folded, instance.colors))
     alike = [cells for column in columns if sorted(cells := list(map(folded, column))) == sorted(colors)]
     if alike and colors not in alike:

@@ -109,6 +109,26 @@ class Instance:
             len(graph), edges, weights, colors=colors, names=graph.nodes, default_weight=default_weight
         )
 
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        color_column: str | Sequence[str] | None = None,
+        *,
+        fairness: Fairness | str | None = None,
+        seed: int = 0,
+        **options: Any,
+    ) -> Instance:
+        """Build from a CSV, Excel or Parquet path, a DataFrame or a dict of columns, by Gower similarity.
+
+        The `options` are the table flags with underscores, such as `features`, `id_column`, `positive_share`,
+        `threshold`, `sample` and `keep_colors`: see docs/tables.md. `fairness` sets the colour counts of a
+        sample, and is stored in the instance. `faircc_opt.io.load` also says how each column was read.
+        """
+        from faircc_opt.io.reading import read_table  # the one import against the grain, for this name's sake
+
+        return read_table(table, color_column=color_column, fairness=fairness, seed=seed, **options)
+
     @property
     def n(self) -> int:
         return len(self.names)

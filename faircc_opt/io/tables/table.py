@@ -3,9 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from decimal import Decimal
 from itertools import chain, islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
 
 from faircc_opt.io.cells import folded, tidy
+from faircc_opt.io.numbers import Number
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import TooLargeError
 
@@ -14,12 +21,6 @@ MAX_COLUMNS = 20_000
 _TOP_ROWS = 60
 
 Row = tuple[int, Sequence[str]]
-
-
-class Number(str):
-    """A cell that its file stores as a number, so that no decimal mark or missing mark is in question."""
-
-    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def check_shape(source: Source, rows: int, columns: int, max_rows: int | None) -
 def from_rows(
     source: Source, rows: Iterable[Row], wanted: Sequence[str], max_rows: int | None, delimiter: str | None
 ) -> Table:
-    """Find the header, by the `wanted` column names if it has them, and collect the rows under it.
+    """Find the header, with the help of the `wanted` column names, and collect the rows under it.
 
     Rows split at a `delimiter` must all be as long as the header; a sheet's rows may stop early.
     """
@@ -126,3 +127,19 @@ def _header_position(top: list[Sequence[str]], wanted: Sequence[str]) -> int:
         if fullest and not keys.isdisjoint(map(folded, cells)):
             return at
     return next(at for at, count in enumerate(filled) if 2 * count > usual)
+
+
+def cell_text(value: Any) -> str:
+    """A typed cell as the text that a CSV file would hold."""
+    if isinstance(value, str):
+        return value
+    text = str(value)
+    if value is None or text in ("nan", "NaN", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64):
+        return Number(text.removesuffix(".0"))
+    if isinstance(value, timedelta):
+        return Number(value.total_seconds())
+    if isinstance(value, datetime):
+        return text.removesuffix(" 00:00:00")
+    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else text

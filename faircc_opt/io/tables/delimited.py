@@ -9,7 +9,7 @@ from itertools import islice
 from faircc_opt.io.cells import folded, plain_cell
 from faircc_opt.io.fields import SEPARATOR_LINE
 from faircc_opt.io.source import Source
-from faircc_opt.io.table import Row, Table, from_rows
+from faircc_opt.io.tables.table import Row, Table, from_rows
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_ROWS = 100

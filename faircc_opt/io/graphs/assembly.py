@@ -121,3 +121,11 @@ def number_rows(table: Ints, template: str) -> str:
     """Each row of an integer table through a %-template, a block at a time to spare memory."""
     blocks = (table[start : start + 65536] for start in range(0, len(table), 65536))
     return "".join(template * len(block) % tuple(block.ravel().tolist()) for block in blocks)
+
+
+def in_natural_order(names: list[str]) -> tuple[list[str], Ints]:
+    """Ids in rising order if all are whole numbers, else as given; and where each one went."""
+    order = list(range(len(names)))
+    if all(name.isascii() and name.isdigit() and len(name) < 30 for name in names):
+        order.sort(key=lambda k: int(names[k]))
+    return [names[k] for k in order], np.argsort(np.array(order, dtype=np.int64))

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from faircc_opt.io.assembly import assemble, check_declared, numbering
+from faircc_opt.io.graphs.assembly import assemble, check_declared, numbering
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Instance
 

@@ -3,7 +3,7 @@
 import re
 from array import array
 
-from faircc_opt.io.assembly import assemble, check_declared, number_rows, numbering, positive_pairs
+from faircc_opt.io.graphs.assembly import assemble, check_declared, number_rows, numbering, positive_pairs
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Instance
 

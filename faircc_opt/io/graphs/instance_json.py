@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from faircc_opt.io.assembly import assemble, check_declared, number_rows, numbering
-from faircc_opt.io.colors import read_colors
+from faircc_opt.io.graphs.assembly import assemble, check_declared, number_rows, numbering
+from faircc_opt.io.graphs.colors import read_colors
 from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import Floats, Instance

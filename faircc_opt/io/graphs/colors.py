@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from faircc_opt.io.assembly import Place
 from faircc_opt.io.cells import folded, missing_marks, tidy, usual_spellings
+from faircc_opt.io.graphs.assembly import Place
 from faircc_opt.io.options import ReadOptions
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import Instance
@@ -18,7 +18,7 @@ _EXACT = re.compile(r'\["(?:[^"\\]|\\.)*"(?:, ?"(?:[^"\\]|\\.)*")*\]')
 
 
 def read_colors(source: Source, cells: Sequence[Any], names: Sequence[str], place: Place) -> list[list[str]]:
-    """Each node's colours. Text is tidied and split at commas; a list, or a list in JSON, is taken as it is."""
+    """Each node's colours. Text is tidied and split at commas; a list, even as JSON text, is exact."""
     counts = Counter(cell for cell in cells if isinstance(cell, str))
     exact = {text: colors for text in counts if (colors := _exact(text))}
     parts = {text: _GROUP_COMMA.split(text.strip()) for text in counts if text not in exact}

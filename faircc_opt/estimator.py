@@ -1,0 +1,164 @@
+"""Fair correlation clustering as a scikit-learn estimator. It needs the `sklearn` extra."""
+
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from faircc_opt.io.options import ReadOptions
+from faircc_opt.io.source import Source
+from faircc_opt.io.tables import building, frames, rows
+from faircc_opt.io.tables.features import read_features
+from faircc_opt.model import Fairness, InputError, Instance, import_extra, similarity
+from faircc_opt.solver import solve
+
+import_extra("sklearn", "sklearn", "FairCorrelationClustering")
+
+from sklearn.base import BaseEstimator, ClusterMixin  # noqa: E402
+from sklearn.utils import check_random_state  # noqa: E402
+from sklearn.utils.validation import check_array, validate_data  # noqa: E402
+
+_AFFINITIES = ("gower", "precomputed", "signed")
+
+
+class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Clusters that each meet a fairness constraint, with a lower bound on the best possible cost.
+
+    Args:
+        ratio, share, max_share: the constraint, as for `Fairness.parse`. With none of them, each cluster
+            mirrors the overall colour ratio.
+        affinity: "gower" for rows of numbers and categories; "precomputed" for a square matrix of
+            similarities; "signed" for a square matrix of signed whole weights, as `Instance.from_adjacency`.
+        positive_share: the share of pairs, the most similar, that is positive.
+        threshold: if given, pairs at least this similar are positive, whatever `positive_share` says.
+        categorical: names or positions of columns whose numbers are codes.
+        method, time_limit: as for `solve`.
+        random_state: the seed.
+        n_jobs: the number of threads; None or -1 for all cores.
+
+    Attributes:
+        labels_: each row's cluster.
+        n_clusters_, cost_, lower_bound_: the number of clusters, and the interval that holds the optimum.
+        result_: the whole `Result`.
+    """
+
+    def __init__(
+        self,
+        ratio: Any = None,
+        *,
+        share: Any = None,
+        max_share: Any = None,
+        affinity: str = "gower",
+        positive_share: float = similarity.DEFAULT_POSITIVE_SHARE,
+        threshold: float | None = None,
+        categorical: Any = None,
+        method: str = "auto",
+        time_limit: float = 60,
+        random_state: Any = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.ratio = ratio
+        self.share = share
+        self.max_share = max_share
+        self.affinity = affinity
+        self.positive_share = positive_share
+        self.threshold = threshold
+        self.categorical = categorical
+        self.method = method
+        self.time_limit = time_limit
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None, *, sensitive_features: Any = None) -> Self:
+        """Cluster the rows of X. `sensitive_features` has a colour per row, or a column per attribute."""
+        if self.affinity not in _AFFINITIES:
+            raise InputError(f"The affinity {self.affinity!r} is unknown. Use one of {_AFFINITIES}.")
+        fairness = self._fairness(sensitive_features)
+        validate_data(self, X, skip_check_array=True)
+        build = self._from_rows if self.affinity == "gower" else self._from_matrix
+        self.result_ = solve(
+            build(X, sensitive_features),
+            fairness,
+            method=self.method,
+            time_limit=self.time_limit,
+            seed=self._seed(),
+            threads=None if self.n_jobs is None or self.n_jobs < 0 else self.n_jobs,
+        )
+        self.labels_ = self.result_.labels
+        self.n_clusters_ = int(self.labels_.max(initial=-1)) + 1
+        self.cost_, self.lower_bound_ = self.result_.cost, self.result_.lower_bound
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        gower = self.affinity == "gower"
+        tags.input_tags.pairwise = not gower
+        tags.input_tags.allow_nan = tags.input_tags.string = tags.input_tags.categorical = gower
+        tags.input_tags.sparse = True
+        return tags
+
+    def _fairness(self, sensitive_features: Any) -> Fairness | None:
+        given = any(part is not None for part in (self.ratio, self.share, self.max_share))
+        fairness = Fairness.parse(self.ratio, share=self.share, max_share=self.max_share) if given else None
+        if sensitive_features is None and fairness != Fairness():
+            raise InputError(
+                "Pass sensitive_features= to fit, or set ratio='none' to cluster without fairness."
+            )
+        return fairness
+
+    def _seed(self) -> int:
+        if isinstance(self.random_state, int | np.integer):
+            return int(self.random_state)
+        return int(check_random_state(self.random_state).randint(2**31 - 1))
+
+    def _rule(self) -> tuple[float | None, float | None]:
+        return (self.positive_share if self.threshold is None else None), self.threshold
+
+    def _from_rows(self, X: Any, sensitive_features: Any) -> Instance:
+        if not hasattr(X, "columns"):
+            X = (
+                X if hasattr(X, "shape") else np.asarray(X, dtype=object)
+            )  # keeps numbers beside words numbers
+            array = check_array(X, dtype=None, accept_sparse="csc", ensure_all_finite=False)
+            X = _columns(array.toarray() if hasattr(array, "toarray") else array)
+        share, threshold = self._rule()
+        options = ReadOptions(positive_share=share, threshold=threshold)
+        table = frames.from_frame(Source(Path("X"), options), X, similarity.MAX_ROWS)
+        named = [self.categorical] if isinstance(self.categorical, str | int) else self.categorical
+        every = range(len(table.header))
+        codes = {
+            table.find(str(c), "categorical") if c not in every else c
+            for c in ([] if named is None else named)
+        }
+        features = read_features(table, every, range(len(table.lines)), codes)
+        return building.signed(_nodes(len(table.lines), sensitive_features), features, options)[0]
+
+    def _from_matrix(self, X: Any, sensitive_features: Any) -> Instance:
+        matrix = check_array(X, accept_sparse="csr")
+        nodes = _nodes(matrix.shape[0], sensitive_features)
+        if self.affinity == "signed":
+            colors = [nodes.palette[i] for i in nodes.color_ids] if nodes.color_names else None
+            return Instance.from_adjacency(matrix, colors)
+        similarity.check_size_for(nodes.n, 1, *self._rule())
+        matrix = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+        if matrix.shape[1] != nodes.n or not all(
+            np.allclose(matrix[u], matrix[:, u], atol=1e-6) for u in range(nodes.n)
+        ):
+            raise InputError(f"The similarities, of shape {matrix.shape}, must be a symmetric square matrix.")
+        return similarity.similarity_instance(nodes, matrix, *self._rule())
+
+
+def _columns(array: Any) -> dict[str, Any]:
+    return {f"x{k}": array[:, k] for k in range(array.shape[1])}
+
+
+def _nodes(n: int, sensitive_features: Any) -> Instance:
+    """Edgeless nodes, with colours read as a table's colour columns are."""
+    if sensitive_features is None:
+        return Instance.from_edges(n, [])
+    if not hasattr(sensitive_features, "columns"):
+        array = np.asarray(sensitive_features, dtype=object)
+        sensitive_features = _columns(array if array.ndim == 2 else array.reshape(-1, 1))
+    source = Source(Path("sensitive_features"), ReadOptions(missing=()))
+    table = frames.from_frame(source, sensitive_features, None)
+    return Instance.from_edges(n, [], colors=rows.row_colors(table, range(len(table.header))))

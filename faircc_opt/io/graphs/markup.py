@@ -1,0 +1,178 @@
+"""GraphML and GML, through NetworkX."""
+
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from faircc_opt.io.cells import folded
+from faircc_opt.io.graphs.assembly import assemble
+from faircc_opt.io.graphs.colors import color_cells, read_colors
+from faircc_opt.io.graphs.weights import WeightCells
+from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
+from faircc_opt.io.source import Source, listing, shown
+from faircc_opt.io.xml_guard import refuse_entities
+from faircc_opt.model import Floats, InputError, Instance
+
+FORMAT_VERSION = 1
+MAX_BYTES = 100_000_000
+MAX_PAIRS = 1_000_000  # what is written stays under MAX_BYTES
+_SIZE_FIX = "Save the graph as an edge list, with --colors FILE."
+_BEYOND_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufefe\uff00-\ufffd\U00010000-\U0010ffff]")
+
+
+def read_graphml(source: Source) -> Instance:
+    import networkx as nx
+
+    source.check_bytes(MAX_BYTES, _SIZE_FIX)
+    text = source.text.lstrip()
+    refuse_entities(source, [text])
+    if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1:
+        raise source.error("it holds several graphs, or nested ones. Save one flat graph.")
+    graph = _parsed(source, "GraphML", lambda: nx.parse_graphml(text, force_multigraph=True))
+    return _instance(source, graph, list(graph.nodes))
+
+
+def read_gml(source: Source) -> Instance:
+    import networkx as nx
+
+    source.check_bytes(MAX_BYTES, _SIZE_FIX)
+    # NetworkX refuses a pair listed twice unless the file says this; we only refuse two different weights.
+    text = (
+        source.text
+        if "multigraph" in source.text
+        else re.sub(r"(?m)^\s?graph\s*\[", r"\g<0> multigraph 1 ", source.text, count=1)
+    )
+    graph = _parsed(source, "GML", lambda: nx.parse_gml(text.split("\n"), label=None))
+    labels = [label for _, label in graph.nodes(data="label")]
+    usable = None not in labels and len(set(map(str, labels))) == len(labels)
+    return _instance(source, graph, list(map(str, labels if usable else graph.nodes)))
+
+
+def _parsed(source: Source, format: str, parse: Callable[[], Any]) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return parse()
+    except RecursionError as error:
+        raise source.error(f"the {format} is nested too deeply. Save one flat graph.") from error
+    except Exception as error:  # a damaged file makes NetworkX raise errors of any type
+        raise source.error(
+            f"this is not valid {format} ({str(error)[:200]}). Mend it, or pass --format."
+        ) from error
+
+
+def _instance(source: Source, graph: Any, names: list[str]) -> Instance:
+    own = graph.graph.get("faircc")
+    stated = parse_json(source, own) if isinstance(own, str) and own.startswith("{") else {}
+    check_version(source, stated, FORMAT_VERSION)
+    position = {node: k for k, node in enumerate(graph.nodes)}
+    edges = list(graph.edges(data=True))
+    ends = [(position[u], position[v]) for u, v, _ in edges]
+
+    def place(k: int) -> str:
+        return f"edge ({shown(names[ends[k][0]])}, {shown(names[ends[k][1]])})"
+
+    weights = _weights(
+        source, [data for *_, data in edges], _defaults(graph, "edge_default"), place, bool(stated)
+    )
+    default, colors = whole_number(stated.get("default_weight")), _colors(source, graph, names)
+    instance = assemble(source, names, ends, weights, place, default_weight=default, colors=colors)
+    return instance.with_fairness(stored_fairness(source, stated.get("fairness")))
+
+
+def _defaults(graph: Any, key: str) -> dict[str, Any]:
+    defaults = graph.graph.get(key)
+    return defaults if isinstance(defaults, dict) else {}
+
+
+def _attribute(
+    source: Source, present: Iterable[Any], asked: str | None, usual: tuple[str, ...], flag: str
+) -> str | None:
+    """The attribute that `flag` names, or else a usual one."""
+    known = {folded(str(key)): key for key in present}
+    found = next((known[name] for name in ((folded(asked),) if asked else usual) if name in known), None)
+    if asked and found is None:
+        others = listing(known.values()) or "none"
+        raise source.error(f"there is no attribute {shown(asked)} for {flag}. The attributes are: {others}.")
+    if found is None and (unread := [key for name, key in known.items() if name not in ("id", "label")]):
+        source.note(f"left out the attributes {listing(unread, 12)}. To use one, name it with {flag}.")
+    return found
+
+
+def _weights(
+    source: Source,
+    edges: list[dict[str, Any]],
+    defaults: dict[str, Any],
+    place: Callable[[int], str],
+    own: bool,
+) -> Floats | None:
+    if source.options.weights == "none" or not edges:
+        return None
+    present = dict.fromkeys(key for data in (defaults, *edges) for key in data)
+    key = _attribute(source, present, source.options.weights, ("weight", "sign"), "--weights")
+    if key is None:
+        return None
+    if not own and not source.options.weights:
+        source.note(f"the edge attribute {shown(key)} gives the weights. Pass --weights none to ignore it.")
+    cells = WeightCells()
+    for k, data in enumerate(edges):
+        if (value := data.get(key, defaults.get(key))) is None:
+            raise source.error(
+                f"it has no {shown(key)}. Give every edge one, or pass --weights none.", place(k)
+            )
+        cells.extend([str(value)])
+    return cells.values(source, place)
+
+
+def _colors(source: Source, graph: Any, names: list[str]) -> list[list[str]] | None:
+    asked, defaults = source.options.color_column, _defaults(graph, "node_default")
+    if source.options.colors is not None or not names:
+        return None
+    nodes = [data for _, data in graph.nodes(data=True)]
+    present = dict.fromkeys(key for data in (defaults, *nodes) for key in data)
+    name = asked if isinstance(asked, str | None) else ",".join(asked)
+    key = _attribute(source, present, name, ("color", "colour"), "--color-column")
+    if key is None:
+        return None
+    values = (data.get(key, defaults.get(key, "")) for data in nodes)
+    cells = [list(map(str, value)) if isinstance(value, list) else str(value) for value in values]
+    return read_colors(source, cells, names, lambda node: f"attribute {shown(key)}")
+
+
+def _graph(instance: Instance) -> Any:
+    import networkx as nx
+
+    stated: dict[str, Any] = {"format_version": FORMAT_VERSION, "default_weight": instance.default_weight}
+    if instance.fairness is not None:
+        stated["fairness"] = instance.fairness.to_dict()
+    graph, names = nx.Graph(faircc=json.dumps(stated)), instance.names
+    graph.add_nodes_from(names)
+    if instance.color_names:
+        nx.set_node_attributes(graph, dict(zip(names, color_cells(instance), strict=True)), "color")
+    pairs, weights = instance.edges()
+    graph.add_weighted_edges_from(
+        (names[u], names[v], w) for (u, v), w in zip(pairs.tolist(), weights.tolist(), strict=True)
+    )
+    return graph
+
+
+def graphml_text(instance: Instance) -> str:
+    import networkx as nx
+
+    for name in filter(_BEYOND_XML.search, instance.names):
+        raise InputError(
+            f"GraphML cannot hold the node name {shown(name)}. Write JSON, or pass --drop names."
+        )
+    return (
+        '<?xml version="1.0" encoding="utf-8"?>\n' + "\n".join(nx.generate_graphml(_graph(instance))) + "\n"
+    )
+
+
+def gml_text(instance: Instance) -> str:
+    import networkx as nx
+
+    for name in {"[]", "()"}.intersection(instance.names):  # NetworkX reads these as empty collections
+        raise InputError(f"GML cannot hold the node name {shown(name)}. Write JSON, or pass --drop names.")
+    return "\n".join(nx.generate_gml(_graph(instance))) + "\n"

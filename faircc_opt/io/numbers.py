@@ -1,0 +1,83 @@
+"""Numbers as people write them: 1,234.5, 1.234,5, 1 234, (12), 12%, $12."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+from faircc_opt.io.cells import tidy
+from faircc_opt.io.source import shown
+
+_CURRENCY = r"(?:[$€£¥₹]|USD|EUR|GBP|CHF|JPY)"
+_DRESSED = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+])? ?(?:{_CURRENCY} ?(?P<inner>-)?)?"
+    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<power>[eE][-+]?[0-9]+)?"
+    rf"(?P<after>-)? ?(?:(?P<percent>%)|{_CURRENCY})?(?(open)\))"
+)
+_DIGITS = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group} '])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+        rf"|[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}})(?:[{mark}][0-9]*)?"
+    )
+    for mark, group in (".,", ",.")
+}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
+_LONGEST = 100
+
+
+class Number(str):
+    """A cell that its file stores as a number, so that no decimal mark is in question."""
+
+    __slots__ = ()
+
+
+def parse_number(text: str, mark: str) -> float | None:
+    """The finite value of a cell whose decimal mark is `mark`, or None."""
+    if len(text) > _LONGEST:
+        return None
+    if type(text) is Number or (text.isascii() and text.isdigit()):
+        return float(text) if math.isfinite(float(text)) else None
+    parts = _DRESSED.fullmatch(tidy(text).translate(_LOOKALIKES))
+    if not parts or parts["digits"] == mark or not _DIGITS[mark].fullmatch(parts["digits"]):
+        return None
+    signs = [part for part in parts.group("open", "sign", "inner", "after") if part]
+    digits = re.sub(f"[^0-9{mark}]", "", parts["digits"]).replace(",", ".")
+    value = float(digits + (parts["power"] or "")) / (100 if parts["percent"] else 1)
+    if len(signs) > 1 or not math.isfinite(value):
+        return None
+    return -value if signs and signs != ["+"] else value
+
+
+class Readings:
+    """Distinct cells under both decimal marks, from which the right mark is then chosen."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        point = [parse_number(text, ".") for text in texts]
+        comma = [
+            parse_number(t, ",") if "," in t or "." in t else v for t, v in zip(texts, point, strict=True)
+        ]
+        both = list(zip(texts, point, comma, strict=True))
+        self.texts = texts
+        self.values = {".": point, ",": comma}
+        self.readable = [p is not None or c is not None for _, p, c in both]
+        self.doubtful = [text for text, p, c in both if p is not None and c is not None and p != c]
+        self.proven = {"." if c is None else "," for _, p, c in both if (p is None) != (c is None)}
+
+    def mark(
+        self, given: str | None, elsewhere: Iterable[str] = (), delimiter: str | None = None
+    ) -> str | None:
+        """The mark that a flag, these cells, or the rest of the file shows; None if 1,234 stays in doubt."""
+        if given:
+            return given
+        if self.proven or not self.doubtful:
+            return min(self.values, key=lambda mark: self.values[mark].count(None))
+        if len(others := set(elsewhere)) == 1:
+            return others.pop()
+        # Only files that are split by semicolons use the point to group thousands.
+        return "." if delimiter != ";" and not any("," in text for text in self.doubtful) else None
+
+    def doubt(self) -> str:
+        text = self.doubtful[0]
+        return (
+            f"{shown(text)} may be {parse_number(text, '.'):g} or {parse_number(text, ','):g}. "
+            "Pass --decimal point for the first, or --decimal comma for the second."
+        )

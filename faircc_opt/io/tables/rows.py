@@ -1,0 +1,122 @@
+"""Each row's colour and name, and which rows are used."""
+
+import shlex
+from collections import Counter
+from collections.abc import Sequence
+
+from faircc_opt.io.cells import folded, missing_marks, tidy, usual_spellings
+from faircc_opt.io.options import split_names
+from faircc_opt.io.source import listing, shown
+from faircc_opt.io.tables.table import Table
+from faircc_opt.model import Fairness, Instance, validation
+
+Colors = list[tuple[str, ...]]
+_RARE = 25  # a colour with under one row in this many forces clusters of more rows than that
+
+
+def row_colors(table: Table, columns: Sequence[int]) -> Colors:
+    """Each row's colours, one per column, with "" where it has none.
+
+    Where two columns share a value, such as yes, every colour is named `column:value`.
+    """
+    marks, spellings = missing_marks(table.source.options), []
+    for k in columns:
+        usual = usual_spellings(Counter(table.columns[k]))
+        fix = f"Choose a --color-column that holds a category, not {shown(table.header[k])}."
+        table.source.check_size(len(set(usual.values())), validation.MAX_PALETTE, "colours", fix)
+        if merged := [
+            f"{shown(tidy(text))} as {shown(word)}"
+            for text, word in usual.items()
+            if tidy(text) != word and folded(text) not in marks
+        ]:
+            table.source.note(f"read the colour {listing(dict.fromkeys(merged), 5)}.")
+        spellings.append({text: "" if folded(text) in marks else word for text, word in usual.items()})
+    words = Counter(word for usual in spellings for word in set(map(folded, usual.values())) if word)
+    if max(words.values(), default=1) > 1:
+        spellings = [
+            {text: word and f"{table.header[k]}:{word}" for text, word in usual.items()}
+            for k, usual in zip(columns, spellings, strict=True)
+        ]
+    cells = (map(usual.__getitem__, table.columns[k]) for k, usual in zip(columns, spellings, strict=True))
+    return list(zip(*cells, strict=True))
+
+
+def kept_rows(table: Table, columns: Sequence[int], colors: Colors) -> list[int]:
+    """The rows that `--keep-colors` keeps. Without it, that is all rows, and each must have a colour."""
+    source = table.source
+    counts = Counter(color for entry in colors for color in entry if color)
+    blank = [row for row, entry in enumerate(colors) if not all(entry)]
+    lines = f"{table.unit} {listing((table.lines[row] for row in blank), 10)}"
+    if source.options.keep_colors is None:
+        if blank:
+            column = columns[colors[blank[0]].index("")]
+            cell = tidy(table.columns[column][blank[0]])
+            raise source.error(
+                f"this row has no colour. In all, {len(blank):,} have none: {lines}. Fill them in, or leave "
+                f"them out with --keep-colors {shown_flag(sorted(counts))}."
+                + (f" If {shown(cell)} is a colour, pass --missing ''." if cell else ""),
+                table.place(blank[0], column),
+            )
+        return list(range(len(table.lines)))
+    known, keep = {folded(color): color for color in counts}, set()
+    for name in split_names(source.options.keep_colors, list(counts)):
+        if folded(name) not in known:
+            raise source.error(
+                f"the colour {shown(name)} of --keep-colors is unknown. There are: {counts_text(counts)}."
+            )
+        keep.add(known[folded(name)])
+    # A column of which no colour is named sets no condition.
+    named = [at for at in range(len(columns)) if not keep.isdisjoint({entry[at] for entry in colors})]
+    if not named:
+        raise source.error(f"--keep-colors names no colour. There are: {counts_text(counts)}.")
+    if blank:
+        source.note(f"left out {len(blank):,} rows with no colour: {lines}.")
+    return [row for row, entry in enumerate(colors) if all(entry) and all(entry[at] in keep for at in named)]
+
+
+def row_names(table: Table, column: int, rows: Sequence[int]) -> list[str]:
+    first: dict[str, int] = {}
+    for row in rows:
+        name = tidy(table.columns[column][row])
+        if not name or first.setdefault(name, row) != row:
+            fault = (
+                f"{shown(name)} is also the id of {table.place(first[name])}" if name else "the id is empty"
+            )
+            raise table.source.error(
+                f"{fault}. Give each row its own, or drop --id-column.", table.place(row, column)
+            )
+    return list(first)
+
+
+def rare_color_advice(instance: Instance, fairness: Fairness) -> str | None:
+    """What to do when every cluster needs a colour so rare that hardly any clustering is left."""
+    counts = instance.color_counts
+    needed = {str(term.color) for term in (*fairness.ratios, *fairness.shares) if term.low > 0}
+    rarest = min(sorted(needed), key=counts.__getitem__, default=None)
+    if rarest is None or counts[rarest] * _RARE >= instance.n:
+        return None
+    return (
+        f"Every cluster must hold the colour {shown(rarest)}, which only {counts[rarest]:,} of {instance.n:,} "
+        f"rows have, so there are at most {counts[rarest]:,} clusters. {common_colors_advice(counts)}"
+    )
+
+
+def common_colors_advice(counts: dict[str, int]) -> str:
+    order = sorted(counts, key=lambda color: (-counts[color], color))
+    common = [color for color in order if counts[color] * _RARE >= sum(counts.values())]
+    keep = common if 2 <= len(common) < len(order) else order[:-1]
+    fewer = (
+        f"Leave out rare colours with --keep-colors {shown_flag(keep)}, or bound"
+        if len(keep) > 1
+        else "Bound"
+    )
+    return f"{fewer} only the shares that matter, with --share or --max-share."
+
+
+def shown_flag(colors: Sequence[str]) -> str:
+    """Colours as one word for the shell."""
+    return shlex.quote(",".join(colors[:20]) + (",..." if len(colors) > 20 else ""))
+
+
+def counts_text(counts: dict[str, int]) -> str:
+    return listing((f"{color}: {counts[color]:,}" for color in sorted(counts)), 20)
