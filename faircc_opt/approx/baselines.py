@@ -22,7 +22,7 @@ def wmatch(instance: Instance, fairness: Fairness, budget: Budget, *, seed: int)
     """wMatch: the fairlets of the paper's algorithm, each left as a cluster of its own."""
     fairlets = min_weight_fairlets(instance, required_form(instance, fairness, "wmatch"), budget)
     details = {"matching_weight": fairlets.weight, "matching_optimal": fairlets.optimal}
-    notes = () if fairlets.optimal else ("The run stopped before the matching was proven optimal.",)
+    notes = () if fairlets.optimal else ("The matching is not proven optimal.",)
     return Answer(fairlets.anchor_of, fairlets.lower_bound, details, notes)
 
 

@@ -1,12 +1,16 @@
-"""Minimum-cost b-matching with degree bounds."""
+"""Minimum-cost b-matching with degree bounds, as a min-cost flow."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from faircc_opt.approx.flow import Network, min_cost_flow
-from faircc_opt.model import InfeasibleError, Ints
+from faircc_opt.approx.network import match_whole
+from faircc_opt.model import Budget, InfeasibleError, InputError, Ints, check_size
+
+MAX_ENTRIES = 1 << 28
+_WHOLE_ENTRIES = 1 << 20
+_MAX_SCALED_COST = 1 << 59  # the flow multiplies costs by the number of nodes, in 64 bits
 
 
 class BMatching(NamedTuple):
@@ -17,24 +21,59 @@ class BMatching(NamedTuple):
 
 
 def b_matching(costs: ArrayLike, low: ArrayLike = 1, high: ArrayLike | None = None) -> BMatching:
-    """Give each column of an integer matrix one row, and each row `low` to `high` columns, at least cost."""
-    matrix = np.asarray(costs).astype(np.int64)
+    """Give each column of a matrix one row, and each row from `low` to `high` columns, at least total cost.
+
+    Costs are whole numbers of any sign. Each bound is one number or one per row; `high` defaults to `low`.
+
+    >>> b_matching([[1, 2, 9], [3, 9, 1]], low=1, high=2)
+    BMatching(rows=array([0, 0, 1]), cost=4)
+    """
+    matrix = _whole_numbers(costs, "The costs")
+    if matrix.ndim != 2:
+        raise InputError(f"The costs have shape {matrix.shape}. Give a matrix of rows and columns.")
     height, width = matrix.shape
-    least = np.broadcast_to(low, height).astype(np.int64)
-    most = np.broadcast_to(low if high is None else high, height).astype(np.int64)
-    if not least.sum() <= width <= most.sum():
-        raise InfeasibleError("The degree bounds cannot be met.")
-    rows, columns = np.divmod(np.arange(matrix.size), max(width, 1))
-    flow = min_cost_flow(
-        Network(
-            np.concatenate([height + columns, np.arange(height)]),
-            np.concatenate([rows, np.full(height, height + width)]),
-            np.concatenate([np.ones(matrix.size, dtype=np.int64), most - least]),
-            np.concatenate([matrix.ravel(), np.zeros(height, dtype=np.int64)]),
-            np.concatenate([-least, np.ones(width, dtype=np.int64), [least.sum() - width]]),
+    least, most = _degree_bounds(low, low if high is None else high, height, width)
+    if width == 0:
+        return BMatching(np.zeros(0, dtype=np.int64), 0)
+    if max(int(matrix.max()), -int(matrix.min())) * (height + width + 2) > _MAX_SCALED_COST:
+        raise InputError("The costs are too large for a flow in 64-bit numbers. Divide them and round.")
+    if matrix.size <= _WHOLE_ENTRIES:
+        rows = match_whole(matrix, least, most)
+    else:
+        from faircc_opt.approx.costs import StoredCosts
+        from faircc_opt.approx.pricing import match_by_pricing
+
+        priced = match_by_pricing(StoredCosts(np.ascontiguousarray(matrix.T)), least, most, Budget())
+        assert priced is not None and priced.cost == priced.bound  # nothing can stop it short
+        rows = priced.rows
+    return BMatching(rows, int(matrix[rows, np.arange(width)].sum()))
+
+
+def _whole_numbers(given: ArrayLike, what: str) -> Ints:
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise InputError(f"{what} have rows of different lengths. Give rows of one length.") from error
+    check_size("b_matching", array.size, MAX_ENTRIES, "Split the problem.", unit="entries")
+    numeric = array.dtype.kind in "biuf"
+    if not numeric or (
+        array.dtype.kind in "uf" and not np.all((abs(array) < 2**62) & (array == array.round()))
+    ):
+        raise InputError(f"{what} must be finite whole numbers. Multiply them up and round.")
+    return array.astype(np.int64, copy=False)
+
+
+def _degree_bounds(low: ArrayLike, high: ArrayLike, height: int, width: int) -> tuple[Ints, Ints]:
+    bounds = [_whole_numbers(bound, "The degree bounds") for bound in (low, high)]
+    if any(bound.shape not in ((), (height,)) for bound in bounds):
+        raise InputError(f"Give each degree bound as one number, or as one for each of the {height} rows.")
+    least, most = (np.broadcast_to(bound, height) for bound in bounds)
+    if np.any(least < 0) or np.any(least > most):
+        raise InputError("A degree bound is negative, or low is above high. Give 0 <= low <= high.")
+    fewest, greatest = sum(least.tolist()), sum(most.tolist())
+    if not fewest <= width <= greatest:
+        raise InfeasibleError(
+            f"The {height} rows take {fewest} to {greatest} columns in all, and there are {width}. "
+            "Widen the degree bounds."
         )
-    )
-    used = flow[: matrix.size] > 0
-    partner = np.empty(width, dtype=np.int64)
-    partner[columns[used]] = rows[used]
-    return BMatching(partner, int(matrix[partner, np.arange(width)].sum()))
+    return least, np.minimum(most, width)

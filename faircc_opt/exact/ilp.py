@@ -35,7 +35,7 @@ _FAIRNESS_PER_NODE = 3
 _IDLE_ROUNDS = 3
 _STALL_ROUNDS, _STALL_SHARE = 4, 0.03
 _ROWS_PER_POLL = 200
-_MIP_OPTIONS = ["-preprocess", "off", "-cuts", "off", "-heuristics", "off"]
+_MIP_OPTIONS = ["-preprocess", "off", "-cuts", "off", "-heuristics", "off", "-strong", "0", "-trust", "0"]
 
 
 def solve_ilp(
@@ -85,7 +85,7 @@ class _Program:
         weights = instance.dense()
         self.unit = int(np.gcd.reduce(weights, axis=None)) or 1
         self.weights, self.constant = weights // self.unit, instance.positive_total // self.unit
-        self.per_node = fairness.matrix(instance)[:, instance.color_ids]
+        self.per_node = ilp_rows.in_small_numbers(fairness.matrix(instance)[:, instance.color_ids])
         self.rows: dict[Row, int] = {}
         self.last_used: dict[Row, int] = {}
         self.numbers = count()
@@ -115,6 +115,7 @@ class _Program:
         self.add(self.violated((self.weights > 0).astype(np.float64)))
         _, x = self.tighten(cbc, {})
         if self.bound < self.cost and self.trusted():
+            # Triangle rows that are nearly tight now are the ones that branching would break.
             self.add(ilp_rows.violated_triangles(x, 3 * _TRIANGLES_PER_NODE, self.rng, by=-0.3))
             self.branch_in_cbc(cbc, _MIP_OPTIONS, cutoff=True)
         if self.bound < self.cost:
@@ -124,8 +125,8 @@ class _Program:
         self.add(rows)
         if self.rows:
             self.branch_in_cbc(cbc, [], cutoff=False)
-        else:
-            self.tighten(cbc, {})
+        if self.bound < self.cost:
+            self.branch_here(cbc)
 
     def trusted(self) -> bool:
         small_weights = np.abs(self.weights).sum() // 2 <= _TRUSTED_TOTAL_WEIGHT

@@ -1,6 +1,7 @@
 """Inequalities that every fair clustering meets, on x(u, v) = 1 when u and v share a cluster."""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
@@ -80,6 +81,21 @@ def _grow_stars(spokes: Floats, between: Floats) -> tuple[Bools, Floats]:
         chosen[growing, leaf] = True
         value[growing] += gain[growing, leaf]
         gain[growing] -= between[leaf]
+
+
+def in_small_numbers(matrix: Ints) -> Ints:
+    """The same fair clusters from tighter rows, which a solver's tolerance cannot blur.
+
+    A row `p A >= q B` on counts A and B says A / B >= q / p. Raising that to the next fraction whose
+    denominator B can reach loses no cluster.
+    """
+    tight = matrix.copy()
+    for row in tight:
+        p, q = int(row.max()), -int(row.min())
+        if p > 0 and np.isin(row, (p, 0, -q)).all():
+            least = min(Fraction(-(-q * b // p), b) for b in range(1, np.count_nonzero(row < 0) + 1))
+            row[:] = least.denominator * (row > 0) - least.numerator * (row < 0)
+    return tight
 
 
 def fairness_row(weights: Ints, node: int, equality: bool = False) -> Row:
