@@ -21,8 +21,11 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """The key under which ` Female ` and `female` are one word."""
-    return tidy(text).casefold().translate(_QUOTES)
+    """The key under which ` Female `, `female` and `FEMALE.` are one word."""
+    word = tidy(text).casefold()
+    if not word.isascii():
+        word = unicodedata.normalize("NFKC", word).translate(_QUOTES)
+    return word[:-1] if word.endswith(".") and word[-2:-1].isalpha() else word
 
 
 def missing_marks(options: ReadOptions) -> frozenset[str]:

@@ -61,7 +61,8 @@ def _by_syntax(source: Source) -> str | None:
         raise source.error("Matrix Market is not read. Put % before its size line, and pass --format edges.")
     if any(map(pace.HEADER.fullmatch, head.split("\n"))):
         return "pace"
-    return "csv" if source.options.given([*TABLE_ONLY, "color_column"]) else None
+    table_flags = source.options.given([*TABLE_ONLY, "color_column"])
+    return "csv" if table_flags and source.options.colors is None else None
 
 
 def _by_shape(source: Source) -> str:

@@ -2,9 +2,12 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import islice
+from operator import methodcaller
 from pathlib import Path
 
 from faircc_opt.io.cells import csv_cell, plain_cell
@@ -19,59 +22,66 @@ _NUMBERS_ONLY = re.compile(r"[-+.0-9\s]*")
 _SAMPLE_LINES = 200
 
 
-def records(source: Source, is_data: Callable[[list[str]], bool] = lambda fields: False) -> Iterator[Record]:
+def records(source: Source, is_data: Callable[[list[str]], bool] | None = None) -> Iterator[Record]:
     """The line number and trimmed fields of each record.
 
     A line that starts like a comment is skipped unless `is_data` claims it, since ids may be any text.
     """
     split = _splitter(source)
     guarded = source.path.suffix.lower() in SHEET_DELIMITERS and "'" in source.text
+    doubt = None
+    commented = any(mark in source.text for mark in _COMMENTS)
     for number, line in source.lines():
         fields = split(line)
         while fields and not fields[-1]:
             fields.pop()
         if not fields or (number == 1 and SEPARATOR_LINE.fullmatch(line)):
             continue
-        if not line.lstrip().startswith(_COMMENTS) or is_data(fields):
+        if not (commented and line.lstrip().startswith(_COMMENTS)) or (is_data and is_data(fields)):
             yield number, [plain_cell(field) for field in fields] if guarded else fields
+        elif doubt is None and is_data and len(fields) in (2, 3) and re.fullmatch(r"[#%]\w+", fields[0]):
+            doubt = number
+            source.note(f'line {number} is skipped as a comment. If it holds an id, quote it: "{fields[0]}".')
 
 
 def _splitter(source: Source) -> Callable[[str], list[str]]:
     delimiter = source.options.separator or _delimiter(source)
-    if delimiter == " " and '"' not in source.text:
-        return str.split
+    if source.text.isascii() and '"' not in source.text:  # most large files: one call splits a line
+        if delimiter == " ":
+            return str.split
+        if " " not in source.text:
+            return methodcaller("split", delimiter)
 
     def split(line: str) -> list[str]:
-        mark = " " if delimiter == "\t" and "\t" not in line else delimiter
+        line = unicodedata.normalize("NFC", line)
+        mark = " " if delimiter == "\t" and "\t" not in line.strip() else delimiter
+        fields = line.split() if mark == " " else line.split(mark)
         if '"' in line:
-            try:
-                text = line.replace("\t", " ").strip() if mark == " " else line.rstrip(" ")
-                return [
-                    f.strip()
-                    for f in next(csv.reader([text], delimiter=mark, skipinitialspace=True, strict=True))
-                ]
-            except csv.Error:
-                pass  # not quoting after all, but a quotation mark in an id
-        return line.split() if mark == " " else [field.strip() for field in line.split(mark)]
+            text = line.replace("\t", " ").strip() if mark == " " else line.rstrip(" ")
+            with suppress(csv.Error):  # not quoting after all, but a quotation mark in an id
+                fields = next(csv.reader([text], delimiter=mark, skipinitialspace=True, strict=True))
+        return [field.strip() for field in fields]
 
     return split
 
 
 def _delimiter(source: Source) -> str:
-    """A tab, semicolon, comma or bar that nearly every line has; else a space, for any white space."""
+    """A tab, semicolon, comma or bar that most lines have; else a space, for any white space."""
     lines = (line[:10_000] for _, line in source.lines() if not line.lstrip().startswith(_COMMENTS))
-    sample = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in islice(lines, _SAMPLE_LINES)]
-    if sample and (declared := SEPARATOR_LINE.fullmatch(sample[0])):
+    top = list(islice(lines, _SAMPLE_LINES))
+    if top and (declared := SEPARATOR_LINE.fullmatch(top[0])):
         return declared[1]
-    if any("\t" in line.strip() for line in sample):
-        return " " if all(map(_NUMBERS_ONLY.fullmatch, sample)) else "\t"
-    for mark in ";,|":
+    sample = [re.sub(r'"[^"]*"', "x", line).strip() for line in top]
+    tabbed = [line for line in sample if "\t" in line]
+    if any(" " in line for line in tabbed) and all(map(_NUMBERS_ONLY.fullmatch, sample)):
+        return " "
+    for mark in ";,|" if 2 * len(tabbed) <= len(sample) else "":
         if 2 * sum(mark in line for line in sample) > len(sample):
             # In "7 red,blue" the space separates, and in "7, red" or "New York,red" the comma does.
             spaced = all(" " in line and f"{mark} " not in line and f" {mark}" not in line for line in sample)
             if not spaced or source.path.suffix.lower() == ".csv":
                 return mark
-    return "\t" if source.path.suffix.lower() == ".tsv" and "\t" in source.text else " "
+    return "\t" if tabbed else " "
 
 
 def records_text(rows: Iterable[Sequence[str]], path: Path) -> str:
@@ -83,6 +93,7 @@ def records_text(rows: Iterable[Sequence[str]], path: Path) -> str:
     def field(text: str) -> str:
         text = csv_cell(text) if sheet else text
         quoted = special.search(text) or text.lstrip().startswith(_COMMENTS)
+        quoted = quoted or (not sheet and " " in text and _NUMBERS_ONLY.fullmatch(text))
         return '"' + text.replace('"', '""') + '"' if quoted else text
 
     return "".join((sheet or "\t").join(map(field, row)) + "\n" for row in rows)
@@ -90,7 +101,12 @@ def records_text(rows: Iterable[Sequence[str]], path: Path) -> str:
 
 def check_plain_names(names: Iterable[str]) -> None:
     for name in names:
-        if not name or name != name.strip() or not name.isprintable():
+        if (
+            not name
+            or name != name.strip()
+            or not name.isprintable()
+            or not unicodedata.is_normalized("NFC", name)
+        ):
             raise InputError(
                 f"A line of text cannot hold the node name {shown(name)}. Write JSON, or pass --drop names."
             )

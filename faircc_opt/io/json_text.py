@@ -13,6 +13,8 @@ from faircc_opt.model import Fairness, InputError
 def parse_json(source: Source, text: str | None = None) -> Any:
     """The file's JSON, or that of a piece of it."""
     text = source.text if text is None else text
+    if not text or text.isspace():
+        raise source.error("the file is empty. Check the path.")
     collecting = gc.isenabled()
     gc.disable()  # a million small lists hold no cycle, and looking for one triples the time
     try:
@@ -44,7 +46,9 @@ def _distinct_keys(source: Source, pairs: list[tuple[str, Any]]) -> dict[str, An
 
 def check_version(source: Source, document: dict[str, Any], newest: int) -> None:
     version = document.get("format_version", newest)
-    if whole_number(version) not in range(1, newest + 1):
+    if whole_number(version) is None:
+        raise source.error(f"found {shown(version)}. Give a whole number.", '"format_version"')
+    if version not in range(1, newest + 1):
         raise source.error(
             f"format_version is {shown(version)}, and this release reads up to {newest}. Upgrade faircc-opt."
         )

@@ -20,7 +20,8 @@ _DIGITS = {
     )
     for mark, group in (".,", ",.")
 }
-_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'")
+# Typeset dashes and apostrophes, and full-width digits and signs.
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'") | {code + 0xFEE0: code for code in range(0x21, 0x3A)}
 _LONGEST = 100
 
 

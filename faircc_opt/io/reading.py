@@ -10,10 +10,11 @@ from faircc_opt.io import results
 from faircc_opt.io.detection import TABLE_FORMATS, detect_format
 from faircc_opt.io.fields import SHEET_DELIMITERS
 from faircc_opt.io.graphs import cplib, edge_list, instance_json, markup, matrix, pace
+from faircc_opt.io.graphs.assembly import is_numbering
 from faircc_opt.io.graphs.colors import read_colors
 from faircc_opt.io.node_values import NodeValues, node_order, read_node_values
-from faircc_opt.io.options import TABLE_ONLY, FilePath, ReadOptions
-from faircc_opt.io.source import Source
+from faircc_opt.io.options import TABLE_ONLY, FilePath, ReadOptions, split_names
+from faircc_opt.io.source import Source, shown
 from faircc_opt.io.tables import building, delimited, excel, frames
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Result
@@ -132,22 +133,39 @@ def _load_table(
 
 def _read_graph(source: Source, format: str) -> Instance:
     options = source.options
-    foreign = [*TABLE_ONLY, *([] if format in ("graphml", "gml") else ["color_column"])]
-    foreign += [] if format in ("edges", "graphml", "gml") else ["weights"]
+    has_attributes = format in ("graphml", "gml")
+    foreign = [*TABLE_ONLY, *([] if has_attributes or options.colors else ["color_column"])]
+    foreign += [] if has_attributes or format == "edges" else ["weights"]
     if flags := options.given(foreign):
         raise source.error(
             f"{flags[0]} does not apply to the format {format}. Drop it, or name the --format."
         )
     if options.colors is None:
         return edge_list.read_edge_list(source, None) if format == "edges" else _GRAPH_READERS[format](source)
-    color_file = source.beside(options.colors)
-    if format == "edges":
-        listed = read_node_values(color_file, "colour")
-        instance = edge_list.read_edge_list(source, listed.ids)
-    else:
+    color_file, column = source.beside(options.colors), ",".join(split_names(options.color_column))
+    if format != "edges":
         instance = _GRAPH_READERS[format](source)
-        listed = read_node_values(color_file, "colour", instance.n)
+        return _colored(instance, color_file, read_node_values(color_file, "colour", instance.n, column))
+    listed = read_node_values(color_file, "colour", column=column)
+    instance = edge_list.read_edge_list(source, listed.ids)
+    if listed.ids is None and not is_numbering(instance.names):
+        raise color_file.error(
+            "it has no ids, and an edge list gives its nodes no order. Write rows of: id colour."
+        )
+    _check_first_row(instance, color_file, listed)
     return _colored(instance, color_file, listed)
+
+
+def _check_first_row(instance: Instance, color_file: Source, listed: NodeValues) -> None:
+    """A title or a header in unknown words would pass for an isolated node with a colour of its own."""
+    colors = listed.values
+    odd = not listed.headed and 2 * len(set(colors)) <= len(colors) + 2 > 4 and colors[0] not in colors[1:]
+    if odd and listed.ids and instance.excess.indptr[1] == 0:
+        raise color_file.error(
+            f"{shown(listed.ids[0])} has no pair, and no other node has the colour {shown(colors[0])}. If "
+            "this is a header, start it with #; if it is a node, put the header 'id color' above it.",
+            listed.lines[0],
+        )
 
 
 def _colored(instance: Instance, color_file: Source, listed: NodeValues) -> Instance:

@@ -3,8 +3,10 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from faircc_opt.io.cells import folded, missing_marks, tidy
 from faircc_opt.io.fields import SHEET_DELIMITERS, records, records_text
 from faircc_opt.io.graphs.assembly import numbering
 from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
-from faircc_opt.io.node_values import ID_WORDS, node_order, read_node_values
+from faircc_opt.io.node_values import HEADER_ROWS, ID_WORDS, node_order, read_node_values
 from faircc_opt.io.options import FilePath, ReadOptions
 from faircc_opt.io.source import Source, shown
 from faircc_opt.io.tables.delimited import read_delimited
@@ -23,6 +25,7 @@ from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, canonical
 from faircc_opt.model.result import RESULT_FORMAT_VERSION
 
+_WHOLE = re.compile(r"^(-?\d+)(?:[.,]0+(?:e\+00)?)?$")
 _CLUSTER_COLUMN = re.compile(r"cluster(_[0-9]+)?")
 
 
@@ -80,11 +83,8 @@ def read_result(path: FilePath, instance: Instance, *, encoding: str | None = No
     source = Source(Path(path), ReadOptions(encoding=encoding))
     if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]])', source.text):
         return _json_claim(source, instance)
-    top = (fields for _, fields in records(source))
-    if any(
-        len(f) > 1 and any(_CLUSTER_COLUMN.fullmatch(folded(c)) for c in f)
-        for _, f in zip(range(5), top, strict=False)
-    ):
+    top = (fields for _, fields in islice(records(source), HEADER_ROWS) if len(fields) > 1)
+    if any(_CLUSTER_COLUMN.fullmatch(folded(name)) for fields in top for name in fields):
         labels = _column_labels(source, instance)
     else:
         labels = _line_labels(source, instance)
@@ -94,7 +94,7 @@ def read_result(path: FilePath, instance: Instance, *, encoding: str | None = No
 def _numbered(labels: Sequence[str]) -> Ints:
     """Cluster numbers from labels of any text. A spreadsheet may have turned some 1 into 1.0."""
     numbers: dict[str, int] = {}
-    keys = (re.sub(r"(?<=[0-9])\.0+$", "", label.strip()) for label in labels)
+    keys = (_WHOLE.sub(r"\1", unicodedata.normalize("NFKC", label).strip()) for label in labels)
     return canonical(np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64))
 
 
@@ -102,7 +102,7 @@ def _line_labels(source: Source, instance: Instance) -> list[str]:
     rows = list(records(source))
     if len(rows) == 1 and len(rows[0][1]) == instance.n:
         return rows[0][1]
-    ids, labels, lines = read_node_values(source, "cluster", instance.n)
+    ids, labels, lines, _ = read_node_values(source, "cluster", instance.n)
     _check_filled(source, labels, lines)
     return [labels[row] for row in node_order(source, ids, len(labels), instance.names)]
 
@@ -126,7 +126,9 @@ def _id_column(columns: list[tuple[str, Sequence[str]]], names: Sequence[str]) -
     cells = [(name, c if set(c) == known else list(map(tidy, c))) for name, c in columns]
     counted = all(map(str.isdigit, names))  # then a column of ranks or ages could match by chance
     for name, column in cells:
-        if set(column) == known and (not counted or tuple(column) == tuple(names) or name in ID_WORDS - {""}):
+        if set(column) == known and (
+            not counted or tuple(column) == tuple(names) or (name and name in ID_WORDS)
+        ):
             return column
     by_chance = [column for _, column in cells if set(column) == known and len(known) > 12]
     return next(iter(by_chance + [column for name, column in cells if name in ("node", "id")]), None)
@@ -144,9 +146,11 @@ def _check_color_order(source: Source, columns: list[Sequence[str]], instance: I
 
 
 def _check_filled(source: Source, labels: Sequence[str], lines: Sequence[int]) -> None:
+    """A word among numbers, such as #DIV/0!, would otherwise make a cluster of its own."""
     marks = missing_marks(source.options)
+    numbered = len(labels) > sum(bool(_WHOLE.match(label.strip())) for label in labels) > 0.8 * len(labels)
     for label, line in zip(labels, lines, strict=True):
-        if folded(label) in marks:
+        if folded(label) in marks or (numbered and not _WHOLE.match(label.strip())):
             raise source.error(f"{shown(label)} is no cluster. Give every node one.", line)
 
 
@@ -158,16 +162,29 @@ def _json_claim(source: Source, instance: Instance) -> Claim:
         raise source.error('it has no "labels". Write {"labels": [0, 0, 1, ...]}, one per node.')
     check_version(source, document, RESULT_FORMAT_VERSION)
     ids, labels = _json_labels(source, document) if "labels" in document else _json_clusters(source, document)
+    _check_same_sample(source, document, ids, instance)
     order = node_order(source, ids, len(labels), instance.names)
     return Claim(
         _numbered([labels[row] for row in order]),
         cost=_claimed(source, document, "cost", (int, float), "a number"),
         lower_bound=_claimed(source, document, "lower_bound", (int, float), "a number"),
-        status=_claimed(source, document, "status", (str,), "optimal or feasible"),
+        status=folded(_claimed(source, document, "status", (str,), "optimal or feasible") or "") or None,
         fair=_claimed(source, document, "fair", (bool,), "true or false"),
         fairness=stored_fairness(source, document.get("fairness")),
         notes=tuple(source.notes),
     )
+
+
+def _check_same_sample(
+    source: Source, document: dict[str, Any], ids: list[str] | None, instance: Instance
+) -> None:
+    origin = document.get("input")
+    seed = whole_number(origin.get("sample_seed")) if isinstance(origin, dict) else None
+    if seed is not None and ids is not None and set(ids) != set(instance.names):
+        raise source.error(
+            f"it clusters another sample of the table. Pass the flags of that run, with its --sample and "
+            f"--seed {seed}."
+        )
 
 
 def _json_labels(source: Source, document: dict[str, Any]) -> tuple[list[str] | None, list[str]]:

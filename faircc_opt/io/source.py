@@ -74,7 +74,8 @@ class Source:
             raise self.error("this is a compressed file. Unpack it first.")
         text = self._decoded().replace("\ufeff", "").rstrip("\x1a\x00")
         if "\x00" in text:
-            raise self.error("this is not a text file. Save it as text, or name its --encoding or --format.")
+            line = text.count("\n", 0, text.index("\x00")) + 1
+            raise self.error("a zero byte is not text. Remove it, or name the --encoding or --format.", line)
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
     def lines(self) -> Iterator[tuple[int, str]]:

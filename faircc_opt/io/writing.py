@@ -9,7 +9,7 @@ from faircc_opt.io.detection import GRAPH_FORMATS, SUFFIXES, format_named
 from faircc_opt.io.fields import check_plain_names, records_text
 from faircc_opt.io.graphs import assembly, cplib, edge_list, instance_json, markup, matrix, pace
 from faircc_opt.io.graphs.colors import color_cells
-from faircc_opt.io.node_values import HEADER_ROWS, is_header
+from faircc_opt.io.node_values import HEADER_ROWS, header_columns
 from faircc_opt.io.options import FilePath, Names, split_names
 from faircc_opt.io.source import MAX_BYTES, listing, shown
 from faircc_opt.model import InputError, Instance, check_size
@@ -130,6 +130,8 @@ def _write_colors(instance: Instance, path: Path, graph_path: Path) -> None:
         raise InputError(f"The graph and its colours would both go to {path}. Give two paths.")
     check_plain_names(instance.names)
     rows = list(zip(instance.names, color_cells(instance), strict=True))
-    # The first header is the only one, so a real one keeps nodes named id or color from passing for it.
-    header = [("id", "color")] if any(map(is_header, rows[:HEADER_ROWS])) else []
+    # A real header keeps a node named id, or the only node of its colour, from passing for one.
+    lone_first = instance.n > 0 and instance.palette_counts[instance.color_ids[0]] == 1
+    doubtful = lone_first or any(header_columns(row, "colour") for row in rows[:HEADER_ROWS])
+    header = [("id", "color")] if doubtful else []
     atomic.write_text(path, records_text(header + rows, path))

@@ -19,7 +19,8 @@ def fair_sample(pool: Instance, fairness: Fairness, size: int, seed: int) -> Int
     size = min(size, pool.n)
     if size < len(pool.color_names):
         raise InputError(
-            f"A sample of {size} cannot hold all {len(pool.color_names)} colours. Raise --sample, or pass --keep-colors."
+            f"A sample of {size} cannot hold all {len(pool.color_names)} colours. "
+            "Raise --sample, or pass --keep-colors."
         )
     counts, rows = _proportional(pool.palette_counts, size), fairness.matrix(pool)
     if (rows @ counts < 0).any() or (pool.membership @ counts < 1).any():

@@ -56,7 +56,7 @@ def check_size_for(n: int, features: int, positive_share: float | None, threshol
 def gower_instance(
     nodes: Instance, columns: Sequence[Floats], positive_share: float | None, threshold: float | None
 ) -> tuple[Instance, float | None]:
-    """Sign the pairs of `nodes` by Gower similarity. Also returns the similarity from which pairs are positive.
+    """Sign the pairs of `nodes` by Gower similarity. Also returns the similarity where the sign turns.
 
     Each column holds numbers scaled to 0..1, or whole category codes, and NaN where a value is missing.
     """

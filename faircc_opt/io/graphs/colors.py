@@ -32,6 +32,10 @@ def read_colors(source: Source, cells: Sequence[Any], names: Sequence[str], plac
     for text in [text for text, split in parts.items() if len(split) > 1][:1]:
         source.note(f"{shown(text)} is read as several colours. For one, write {json.dumps([text])}.")
     colors = [known.get(cell) if isinstance(cell, str) else cell for cell in cells]
+    words = sorted({color for entry in colors for color in entry or ()})
+    for word, _ in [item for item in Counter(map(folded, words)).most_common(1) if item[1] > 1]:
+        alike = listing(shown(color) for color in words if folded(color) == word)
+        source.note(f"the colours {alike} are kept apart. If they are one, spell them alike.")
     for node in (node for node, entry in enumerate(colors) if not entry):
         fix = "Give it one, or remove the node."
         if isinstance(cells[node], str) and cells[node].strip():

@@ -12,15 +12,15 @@ import numpy as np
 
 from faircc_opt.io.cells import folded
 from faircc_opt.io.fields import Record, check_plain_names, records, records_text
-from faircc_opt.io.graphs.assembly import assemble, check_declared, in_natural_order
+from faircc_opt.io.graphs.assembly import assemble, check_declared, in_natural_order, is_numbering
 from faircc_opt.io.graphs.weights import WeightCells, comment_line, read_comment
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import Instance, validation
 
 _END_NAMES = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"),
-    ("u", "v"), ("i", "j"), ("node1", "node2"), ("nodea", "nodeb"), ("id1", "id2"), ("fromnodeid", "tonodeid"),
-    ("sourceid", "targetid"), ("head", "tail"),
+    ("u", "v"), ("i", "j"), ("node1", "node2"), ("nodea", "nodeb"), ("id1", "id2"),
+    ("fromnodeid", "tonodeid"), ("sourceid", "targetid"),
 )  # fmt: skip
 _WEIGHT_NAMES = ("weight", "sign", "w", "value", "rating", "score")
 _TOP_ROWS = 20
@@ -59,6 +59,8 @@ def read_edge_list(source: Source, nodes: Sequence[str] | None) -> Instance:
         if not len(lines) % 65536:
             check_declared(source, len(index), len(lines))
     names, pairs = list(index), np.asarray(ends)
+    if not lines:
+        source.note("it lists no pair.")
     if "" in index:
         raise source.error("a node id is empty. Name both nodes.", lines[ends.index(index[""]) // 2])
     if nodes is None:
@@ -155,18 +157,15 @@ def _check_width(source: Source, number: int, fields: list[str], layout: _Layout
 
 def _check_no_counts_line(source: Source, names: list[str], ends: "array[int]", lines: "array[int]") -> None:
     """Some tools start with `nodes edges`, which looks like one more pair."""
-    if source.options.format is None and len(lines) > 3 and names[ends[1]] == str(len(lines) - 1):
-        if (
-            ends.count(ends[1]) == 1
-            and names[0].isdigit()
-            and len(names[0]) < 9
-            and int(names[0]) >= len(names) - 2
-        ):
-            raise source.error(
-                "this may be a pair, or the counts of nodes and edges. If counts, start the line with #; if a "
-                "pair, pass --format edges.",
-                lines[0],
-            )
+    if source.options.format is not None or len(lines) <= 3 or names[ends[1]] != str(len(lines) - 1):
+        return
+    enough_nodes = re.fullmatch("[0-9]{1,9}", names[0]) and int(names[0]) >= len(names) - 2
+    if enough_nodes:
+        raise source.error(
+            "this may be a pair, or the counts of nodes and edges. If counts, start the line with #; if a "
+            "pair, pass --format edges.",
+            lines[0],
+        )
 
 
 def edge_list_text(instance: Instance, path: Path, *, with_color_file: bool) -> str:
@@ -176,9 +175,8 @@ def edge_list_text(instance: Instance, path: Path, *, with_color_file: bool) -> 
     columns = [names[pairs[:, 0]].tolist(), names[pairs[:, 1]].tolist()]
     if (weights != 1).any():
         columns.append(list(map(str, weights.tolist())))
-    seen = names[list(dict.fromkeys(pairs.ravel().tolist()))].tolist()
-    # Bare pairs lose isolated nodes and the order of nodes, and words in the first may pass for a header.
-    implied = in_natural_order(seen)[0] == list(instance.names) and all(map(str.isdigit, seen))
+    # Bare pairs lose isolated nodes, and the order of any nodes that are not numbered.
+    implied = is_numbering(instance.names) and len(np.unique(pairs)) == instance.n
     default = (
         None if validation.implied_default(weights) == instance.default_weight else instance.default_weight
     )

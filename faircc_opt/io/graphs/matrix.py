@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from faircc_opt.io.fields import Record, check_plain_names, records, records_text
-from faircc_opt.io.graphs.assembly import assemble, check_declared, numbering
+from faircc_opt.io.graphs.assembly import assemble, check_declared, is_numbering, numbering
 from faircc_opt.io.graphs.weights import WeightCells, comment_line, read_comment
 from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.source import Source, shown
@@ -42,8 +42,9 @@ def read_matrix(source: Source) -> Instance:
             )
     names = side if sided else header or numbering(n, 0)
     matrix = cells.values(source, lambda k: f"line {lines[k // n]}, column {k % n + 1 + sided}").reshape(n, n)
-    if not np.tril(matrix, -1).any() or not np.triu(matrix, 1).any():
-        matrix = matrix + matrix.T  # one triangle says it all
+    if np.tril(matrix, -1).any() != np.triu(matrix, 1).any():
+        source.note("one triangle of the matrix is all zeros, so the other gives the weights.")
+        matrix = matrix + matrix.T
     for u, v in np.argwhere(matrix != matrix.T)[:1]:
         raise source.error(
             f"the pair ({shown(names[u])}, {shown(names[v])}) has weight {matrix[u, v]:g} here and "
@@ -78,7 +79,13 @@ def _header(source: Source, top: list[Record], title: int) -> list[str] | None:
     if rows == len(first) + 1:
         return first
     cornered = rows == len(first) and not _is_number(first[0]) and first[1:2] == second[:1]
-    return first[1:] if cornered else None
+    # A first row that starts with an empty diagonal cell mirrors the first column just as names do.
+    weights = (
+        all(map(_is_number, first[1:]))
+        and not _is_number("".join(second[1:2]))
+        and not is_numbering(first[1:])
+    )
+    return first[1:] if cornered and not weights else None
 
 
 def _row(source: Source, number: int, fields: list[str], row: int, n: int) -> list[str]:

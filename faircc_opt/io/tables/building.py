@@ -48,7 +48,7 @@ def build_instance(
     if not color_columns and (fairness != Fairness() or options.keep_colors is not None):
         raise table.source.error(
             f"name the sensitive column with --color-column, or pass --ratio none. The columns are: "
-            f"{listing(table.header)}."
+            f"{listing(table.header)}. If this is a graph and not a table, pass --format."
         )
     id_column = _id_column(table, color_columns)
     feature_columns = _feature_columns(table, color_columns, id_column)
@@ -179,9 +179,8 @@ def _account(instance: Instance, details: dict[str, Any]) -> list[str]:
     if details["id_column"] is not None:
         lines[0] += f", named by {details['id_column']}"
     if details["color_columns"]:
-        lines.append(
-            f"Colours, from {listing(details['color_columns'])}: {row_tools.counts_text(instance.color_counts)}"
-        )
+        counts = row_tools.counts_text(instance.color_counts)
+        lines.append(f"Colours, from {listing(details['color_columns'])}: {counts}")
     for kind, title in (("number", "Numbers"), ("date", "Dates"), ("category", "Categories")):
         if texts := [_feature_text(report) for report in details["features"] if report["kind"] == kind]:
             lines.append(

@@ -21,9 +21,9 @@ _DATE_LIKE = re.compile(
     re.IGNORECASE,
 )
 _DAYS = (
-    *(mark.join(order) for order in (("%Y", "%m", "%d"),) for mark in "-/."),
-    *(mark.join([*order, year]) for order in (("%d", "%m"), ("%m", "%d")) for year in ("%Y", "%y") for mark in "/-"),
-    "%d.%m.%Y", "%d.%m.%y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y",
+    "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y",
+    "%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y", "%d-%m-%y", "%m-%d-%y",
+    "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y",
 )  # fmt: skip
 _TIMES = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
 _DATE_PATTERNS = ("iso", *_DAYS, *(f"{day} {time}" for day in _DAYS for time in _TIMES), *_TIMES)

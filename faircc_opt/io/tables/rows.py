@@ -50,10 +50,11 @@ def kept_rows(table: Table, columns: Sequence[int], colors: Colors) -> list[int]
     if source.options.keep_colors is None:
         if blank:
             column = columns[colors[blank[0]].index("")]
+            others = f" (in all, {len(blank):,} have none: {lines})" if blank[1:] else ""
             cell = tidy(table.columns[column][blank[0]])
             raise source.error(
-                f"this row has no colour. In all, {len(blank):,} have none: {lines}. Fill them in, or leave "
-                f"them out with --keep-colors {shown_flag(sorted(counts))}."
+                f"this row has no colour{others}. Fill it in, or leave out all such rows with "
+                f"--keep-colors {shown_flag(sorted(counts))}."
                 + (f" If {shown(cell)} is a colour, pass --missing ''." if cell else ""),
                 table.place(blank[0], column),
             )
@@ -79,9 +80,7 @@ def row_names(table: Table, column: int, rows: Sequence[int]) -> list[str]:
     for row in rows:
         name = tidy(table.columns[column][row])
         if not name or first.setdefault(name, row) != row:
-            fault = (
-                f"{shown(name)} is also the id of {table.place(first[name])}" if name else "the id is empty"
-            )
+            fault = f"{shown(name)} is the id of {table.place(first[name])} too" if name else "no id"
             raise table.source.error(
                 f"{fault}. Give each row its own, or drop --id-column.", table.place(row, column)
             )

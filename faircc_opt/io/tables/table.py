@@ -84,8 +84,8 @@ def from_rows(
         if len(row) != width:
             if len(row) < needed or "".join(row[width:]).strip():
                 raise source.error(
-                    f"it has {len(row)} cells, and the header has {width}: {shown(list(row))}. Mend or remove "
-                    "it, and quote any cell that holds the delimiter; or pass --delimiter or --header-line.",
+                    f"it has {len(row)} cells, and the header has {width}: {shown(list(row))}. Mend it, and "
+                    "quote any cell that holds the delimiter; or pass --delimiter or --header-line.",
                     f"{unit} {number}",
                 )
             row = [*row[:width], *[""] * (width - len(row))]

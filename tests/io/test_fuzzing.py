@@ -1,0 +1,72 @@
+"""Damaged files end in an instance or in one of our errors, never in a crash.
+
+FAIRCC_FUZZ_ROUNDS sets the number of damaged copies of each sample.
+"""
+
+import os
+import random
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from faircc_opt import io
+from faircc_opt.io.writing import instance_text
+from faircc_opt.model import FairCCError, Instance
+
+ROUNDS = int(os.environ.get("FAIRCC_FUZZ_ROUNDS", "150"))
+FIXTURES = Path(__file__).parent / "fixtures"
+FOUR = Instance.from_edges(4, [], names=["a", "b", "c", "Zürich"])
+SAMPLES = {path.name: path.read_text(encoding="utf-8") for path in sorted(FIXTURES.iterdir())} | {
+    "foreign.json": '{"colors": ["0,3", 1, "a"], "positive_edges": [[0, 1]], "negative_edges": [[1, 2]]}',
+    "pace.txt": "c note\np cep 4 2\n1 2\n3 4\n",
+    "cplib.txt": "4\n1 -2 3\n4 5\n-6\n",
+    "edges.txt": "# note\n1 2 1\n2 3 -1\n3 4 2\n1 4 1\n",
+    "header.csv": 'source,target,weight\na,b,1\n"b",c,-2\n',
+    "matrix.csv": ",a,b,c\na,0,1,-2\nb,1,0,0\nc,-2,0,0\n",
+    "matrix.txt": "0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n",
+    "small.matrix": "a b\n0 1\n1 0\n",
+    "colors.txt": 'id color\na red\nb red,blue\nc ["x"]\nd blue\n',
+    "table.csv": 'Title\nid;sex;x;day;c\n1;F;1,5;13/01/2020;"a"\n2;M;?;02/03/2021;b\n3;M;2 000;;b\n',
+    "result.csv": "node,color,cluster\na,r,0\nb,r,0\nc,b,1\nZürich,b,1\n",
+    "result.txt": "0\n0\n1\n1\n",
+}
+PIECES = [
+    *'"\',;|#%[]{}:-+.=?<>&\\\t\n\r\0 0123', "\n\n", "", "", "null", "true", "NaN", "1e400", "-1", "1.5", "[]",
+    "{}", '""', "9" * 25, "9" * 5000, "²", "٣", "\u2028", "\x85", "\x1c", "\\ud800", "&#55296;", "sep=;\n", "id",
+    "cluster", "0001-01-01", "sex",
+]  # fmt: skip
+
+
+def damaged(text, rng):
+    tokens = re.findall(r'"[^"\n]*"|\w+|.', text, flags=re.DOTALL)
+    for _ in range(rng.randint(1, 4)):
+        at = rng.randrange(len(tokens) + 1)
+        span = rng.choice([0, 1, 1, 1, 1, 3, 10, 1000])
+        tokens[at : at + span] = [rng.choice(PIECES if rng.random() < 0.7 else tokens or PIECES)]
+    data = "".join(tokens).encode(rng.choice(["utf-8"] * 8 + ["utf-16", "cp1252"]), errors="replace")
+    return data[:-1] + b"\xff" if rng.random() < 0.02 else data
+
+
+def use(path, file):
+    """Read a file as its name says, and put all of its text through a writer."""
+    if path.name.startswith("result"):
+        assert len(io.read_result(path, FOUR).labels) == 4
+        return
+    if path.name.startswith("colors"):
+        loaded = io.load(file("graph.txt", "a b\nb c\n"), colors=path)
+    else:
+        loaded = io.load(path, color_column="sex" if path.name.startswith("table") else None)
+    instance_text(loaded.instance, "json").encode()
+    assert loaded.instance.cost([0] * loaded.instance.n) >= 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", SAMPLES)
+def test_damaged_files(file, name):
+    use(file(name, SAMPLES[name]), file)
+    rng = random.Random(name)
+    for _ in range(ROUNDS):
+        with suppress(FairCCError):
+            use(file(name, damaged(SAMPLES[name], rng)), file)
