@@ -15,14 +15,14 @@ _NAMES = ("red", "blue", "green", "orange", "purple", "brown", "pink", "grey")
 _SIZES_TRIED = 200  # how far from a wanted size to look for one that can be fair
 
 
-def paper_ratio(p: int = 1, q: int | None = None, color_count: int = 2) -> Fairness:
+def paper_ratio(p: int, q: int, color_count: int) -> str:
     """One anchor colour, and from p to q nodes of each other colour per anchor."""
     check_size("A generated graph", color_count, MAX_COLORS, "Lower --color-count.", "colours")
     if color_count < 2:
         raise InputError(f"A ratio needs 2 colours or more, not {color_count}. For none, give --ratio none.")
-    if not 1 <= p <= (p if q is None else q):
-        raise InputError(f"Cannot use p = {p}{'' if q is None else f' with q = {q}'}. Give 1 <= p <= q.")
-    return Fairness.parse([1, *[(p, q or p)] * (color_count - 1)])
+    if not 1 <= p <= q:
+        raise InputError(f"Cannot use p = {p} with q = {q}. Give 1 <= p <= q.")
+    return "1" + f":{p}-{q}" * (color_count - 1)
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,11 @@ class Coloring:
     colors: tuple[str, ...]
 
     @classmethod
-    def of(cls, fairness: Fairness, color_count: int | None = None) -> "Coloring":
+    def of(cls, constraint: "Fairness | str | Coloring", color_count: int | None = None) -> "Coloring":
         """Name the colours that the constraint leaves unnamed."""
+        if isinstance(constraint, Coloring):
+            return constraint
+        fairness = Fairness.parse(constraint) if isinstance(constraint, str) else constraint
         named = [ratio.color for ratio in fairness.ratios if ratio.color is not None]
         if not fairness.ratios:
             named = [share.color for share in fairness.shares]

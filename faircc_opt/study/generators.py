@@ -11,7 +11,7 @@ from faircc_opt.model import Fairness, InputError, Instance, Ints, check_size
 from faircc_opt.model.validation import check_node_count
 from faircc_opt.study.coloring import Coloring
 
-MAX_POSITIVE_PAIRS = 30_000_000
+MAX_POSITIVE_PAIRS = 20_000_000
 MAX_NODES_OF_ALL = 6
 _FEWER_PAIRS = "Lower --n, or make a sparse graph with --mean-degree 20."
 
@@ -61,7 +61,7 @@ class Recipe:
     family: str
     n: int
     coloring: Coloring
-    dials: Dials = Dials()  # noqa: RUF009 (frozen)
+    dials: Dials = Dials()
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -139,8 +139,7 @@ def generate(
     """
     dials = Dials(noise, clusters, alignment, density, mean_degree)
     dials.check_read_by(family)
-    constraint = Fairness.parse(fairness) if isinstance(fairness, str) else fairness
-    return Recipe(family, n, Coloring.of(constraint, color_count), dials, seed).build()
+    return Recipe(family, n, Coloring.of(fairness, color_count), dials, seed).build()
 
 
 def graph_count(n: int) -> int:
