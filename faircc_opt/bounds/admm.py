@@ -1,8 +1,8 @@
-"""One first-order solver for the linear and the semidefinite relaxation."""
+"""One first-order solver for the linear and the semidefinite relaxations."""
 
 import numpy as np
 
-from faircc_opt.bounds.certificate import Dual, reduced_weights
+from faircc_opt.bounds.certificate import Dual, cut_terms
 from faircc_opt.bounds.cone import Cone
 from faircc_opt.bounds.polytope import Polytope
 from faircc_opt.bounds.rows import Rows
@@ -10,52 +10,46 @@ from faircc_opt.model import Floats
 
 
 class Admm:
-    """Maximise the gain over the polytope and the cone by projecting onto each in turn.
+    """Maximise the gain by projecting in turn onto the cone and the polytope, at a price on their distance.
 
-    With no cone this is the proximal point method for the LP. Multipliers are held divided by `penalty`.
+    With no cone this is the proximal point method for the LP. The polytope and the cone hold their
+    multipliers divided by `penalty`. Matrices are float32 and hold only their lower triangle.
     """
 
-    def __init__(
-        self, weights: Floats, rows: Rows, start: Floats, *, semidefinite: bool, width: int, penalty: float
-    ) -> None:
-        self._weights, self._rows, self.penalty = weights, rows, penalty
-        self.polytope = Polytope(rows, np.tril(start).astype(np.float32), width)
-        self.cone = Cone(rows) if semidefinite else None
-        self._price = np.tril(-weights / penalty).astype(np.float32)
+    def __init__(self, weights: Floats, rows: Rows, polytope: Polytope, cone: Cone | None, penalty: float):
+        self._weights, self._rows, self._penalty = np.tril(weights / np.float32(penalty)), rows, penalty
+        self._polytope, self._cone = polytope, cone
+        self._price = -self._weights
+        if cone is not None:  # about where the diagonal's multipliers end up, which they reach only slowly
+            np.fill_diagonal(self._price, len(weights) ** 0.5 / 12)
 
-    def step(self, sweeps: int, relaxation: float, exact: bool = True) -> None:
-        point = self.polytope.point
+    def step(self, sweeps: int, overshoot: float) -> None:
+        point = self._polytope.point
         move = point - self._price
-        if self.cone is not None:
-            move = self.cone.project(move, exact)
+        if self._cone is not None:
+            move = self._cone.project(move)
         move -= point
-        move *= relaxation
-        self.polytope.unclipped += move
+        move *= overshoot
+        self._polytope.unclipped += move
         self._price += move
         self._price += point
-        self.polytope.project(sweeps)
+        self._polytope.project(sweeps)
         self._price -= point
 
-    def set_penalty(self, penalty: float) -> None:
-        """Also rebuilds the price from the multipliers, which clears the drift of float32 updates."""
-        polytope = self.polytope
-        polytope.scale_multipliers(self.penalty / penalty)
-        self.penalty = penalty
-        reduced, _, _ = reduced_weights(self._weights, self._rows, self._linear_dual())
-        diagonal = self._price.diagonal() * 1
-        self._price = polytope.unclipped - polytope.point - np.tril(reduced / penalty).astype(np.float32)
+    def clear_drift(self) -> None:
+        """Rebuild the price from the multipliers, which float32 updates slowly part from."""
+        polytope, diagonal = self._polytope, self._price.diagonal().copy()
+        from_cuts, _, _ = cut_terms(len(diagonal), polytope.cuts, polytope.cut_multipliers)
+        from_rows = polytope.row_multipliers.T @ self._rows.coefficients
+        reduced = np.tril(from_rows + from_rows.T + from_cuts + self._weights)
+        self._price = (polytope.unclipped - polytope.point - reduced).astype(np.float32)
         np.fill_diagonal(self._price, diagonal)
 
-    def _linear_dual(self) -> Dual:
-        polytope = self.polytope
-        return Dual(
-            polytope.cuts, self.penalty * polytope.cut_multipliers, self.penalty * polytope.row_multipliers
-        )
-
     def dual(self) -> Dual:
-        linear = self._linear_dual()
-        if self.cone is None:
-            return linear
-        factor, multipliers = self.cone.dual()
-        rows = linear.row_multipliers + self.penalty * multipliers
-        return Dual(linear.cuts, linear.cut_multipliers, rows, factor * self.penalty**0.5)
+        polytope, factor, row_multipliers = self._polytope, None, self._polytope.row_multipliers
+        if self._cone is not None:
+            factor, from_cone = self._cone.dual()
+            factor, row_multipliers = factor * self._penalty**0.5, row_multipliers + from_cone
+        return Dual(
+            polytope.cuts, self._penalty * polytope.cut_multipliers, self._penalty * row_multipliers, factor
+        )

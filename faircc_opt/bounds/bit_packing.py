@@ -5,83 +5,95 @@ disagrees with k - 1 of its pairs.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from faircc_opt.model import Budget, Instance, Ints
-from faircc_opt.model.compiled import inlined, kernel
+from faircc_opt.model.compiled import lean, lean_inlined, popcount
 
-_BLOCK = 256
 _MOST_LEAVES = 32
+_LEAST_LEAVES = (4, 3, 2)  # large stars first: they waste one positive pair in more
+_TRIES = 8  # stars per centre and turn, so that all centres get their share of the negative pairs
+_FILL_ROWS = 2048
 
 
-def pack_dense(instance: Instance, budget: Budget, leasts=(2,), tries=8) -> int:
+def pack_dense(instance: Instance, budget: Budget) -> int:
     n, excess = instance.n, instance.excess
     positive, negative = np.zeros((2, n, -(-n // 64)), dtype=np.int64)
-    _fill(excess.indptr, excess.indices, excess.data, instance.default_weight, positive, negative)
-    total = 0
-    for least in leasts:
+    for first in range(0, n, _FILL_ROWS):
+        if budget.expired():
+            return 0
+        starts = excess.indptr[first : first + _FILL_ROWS + 1]
+        _fill(starts, excess.indices, excess.data, instance.default_weight, positive[first:])
+    np.invert(positive, out=negative)
+    nodes = np.arange(n)
+    negative[nodes, nodes >> 6] ^= 1 << (nodes & 63)
+
+    total, free, leaves = 0, np.empty_like(positive[0]), np.empty(_MOST_LEAVES, dtype=np.int64)
+    for least in _LEAST_LEAVES:
         cursors = np.zeros(n, dtype=np.int64)
         while cursors.min() < n and not budget.expired():
-            total += _round(positive, negative, cursors, least, tries)
+            total += _turn(positive, negative, cursors, least, free, leaves)
     return total
 
 
-@kernel
-def _fill(starts: Ints, nodes: Ints, excess: Ints, default: int, positive: Ints, negative: Ints) -> None:
-    n = len(positive)
-    for u in range(n):
+@lean
+def _fill(starts: Ints, nodes: Ints, excess: Ints, default: int, positive: Ints) -> None:
+    for u in range(len(starts) - 1):
         for place in range(starts[u], starts[u + 1]):
             if excess[place] + default > 0:
                 positive[u, nodes[place] >> 6] |= 1 << (nodes[place] & 63)
-        for word in range(positive.shape[1]):
-            negative[u, word] = ~positive[u, word]
-        _clear(negative, u, u)
 
 
-@inlined
+@lean
+def _turn(positive: Ints, negative: Ints, cursors: Ints, least: int, free: Ints, leaves: Ints) -> int:
+    """Let each centre try its next few first leaves. Its cursor counts the nodes that it has passed."""
+    n, total = len(positive), 0
+    for centre in range(n):
+        for _ in range(_TRIES):
+            if cursors[centre] >= n:
+                break
+            start = (centre + cursors[centre]) % n
+            leaf = _next_bit(positive[centre], start)
+            cursors[centre] += n if leaf < 0 else (leaf - start) % n + 1
+            size = _grow(positive[centre], negative, leaf, centre, free, leaves)
+            if size >= least:
+                total += size - 1
+                for i in range(size):
+                    _clear(positive, centre, leaves[i])
+                    for j in range(i):
+                        _clear(negative, leaves[i], leaves[j])
+    return total
+
+
+@lean_inlined
+def _grow(neighbours: Ints, negative: Ints, leaf: int, salt: int, free: Ints, leaves: Ints) -> int:
+    """Fill `leaves` with neighbours negative to each other, each sought from a scattered place."""
+    for word in range(len(free)):
+        free[word] = neighbours[word]
+    size = 0
+    while leaf >= 0 and size < len(leaves):
+        leaves[size] = leaf
+        size += 1
+        row = negative[leaf]
+        for word in range(len(free)):
+            free[word] &= row[word]
+        leaf = _next_bit(free, (leaf * 40503 + salt * 7919 + size) % len(negative))
+    return size
+
+
+@lean_inlined
 def _clear(bits: Ints, u: int, v: int) -> None:
     bits[u, v >> 6] &= ~(1 << (v & 63))
     bits[v, u >> 6] &= ~(1 << (u & 63))
 
 
-@inlined
-def _next(bits: Ints, start: int) -> int:
+@lean_inlined
+def _next_bit(bits: Ints, start: int) -> int:
     """The first set bit from `start` on, going round the end, or -1."""
     word = start >> 6
     found = bits[word] & (-1 << (start & 63))
     for _ in range(len(bits) + 1):
         if found:
-            return int(64 * word + trailing_zeros(found))
+            return 64 * word + popcount((found & -found) - 1)
         word = word + 1 if word + 1 < len(bits) else 0
         found = bits[word]
     return -1
-
-
-@kernel
-def _round(positive: Ints, negative: Ints, cursors: Ints, least: int, tries: int) -> int:
-    n, total = len(positive), 0
-    free, leaves = np.empty(positive.shape[1], dtype=np.int64), np.empty(_MOST_LEAVES, dtype=np.int64)
-    for u in range(n):
-        for _ in range(tries):
-            if cursors[u] >= n:
-                break
-            start = (u + cursors[u]) % n
-            leaf = _next(positive[u], start)
-            cursors[u] += n if leaf < 0 else (leaf - start) % n + 1
-            for word in range(len(free)):
-                free[word] = positive[u, word]
-            size = 0
-            while leaf >= 0 and size < _MOST_LEAVES:
-                leaves[size] = leaf
-                size += 1
-                row = negative[leaf]
-                for word in range(len(free)):
-                    free[word] &= row[word]
-                leaf = _next(free, (leaf * 40503 + u * 7919 + size) % n)
-            if size >= least:
-                total += size - 1
-                for i in range(size):
-                    _clear(positive, u, leaves[i])
-                    for j in range(i):
-                        _clear(negative, leaves[i], leaves[j])
-    return total

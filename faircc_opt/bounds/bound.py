@@ -14,10 +14,10 @@ class Bound:
 
     Attributes:
         value: the certified bound, before it is rounded up.
-        method: `lp`, `triangle-lp`, `sdp` or `cheap`.
-        details: JSON values. `stopped` is `incumbent` (the bound met a clustering's cost), `solved`,
-            `stalled` (it no longer gained) or `time`. `converged` says whether `value` is the optimum of
-            the relaxation rather than only a bound on it.
+        method: what gave it: `lp`, `triangle-lp`, `sdp`, `low-rank` or `cheap`.
+        details: JSON values. `stopped` is `incumbent` (the bound met a clustering's cost), `solved`
+            (the method ran to its end), `stalled` (it no longer gained) or `time`. `converged` says whether
+            `value` is the optimum of the relaxation, to the solver's tolerance, or only a bound on it.
         fractional: the relaxation's symmetric n-by-n matrix, 1 for together and 0 for apart. Unless
             `converged`, it may break its constraints.
     """

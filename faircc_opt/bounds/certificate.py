@@ -17,10 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircc_opt.bounds.rows import Rows
-from faircc_opt.model import Floats, Ints
-from faircc_opt.model.compiled import kernel
+from faircc_opt.model import Floats, Instance, Ints
+from faircc_opt.model.compiled import lean
 
 _EPSILON = float(np.finfo(np.float64).eps)
+_BLOCK_ENTRIES = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Dual:
     """Multipliers, in the units of the weights.
 
     Attributes:
-        cuts: a vector b per line, as entries `+(node + 1)` and `-(node + 1)`, ended by a zero.
+        cuts: a vector b per line, as entries `+(node + 1)` and `-(node + 1)` for distinct nodes, then zeros.
         cut_multipliers: y for each cut. Negative values count as 0.
         row_multipliers: z for each fairness row and node.
         factor: a vector f per column, or None for a linear relaxation.
@@ -40,51 +41,60 @@ class Dual:
     factor: Floats | None = None
 
 
-def certify(weights: Floats, rows: Rows, dual: Dual) -> float:
-    """A number that no fair clustering costs less than, given float64 weights with a zero diagonal.
+def certify(instance: Instance, rows: Rows, dual: Dual) -> float:
+    """A number that no fair clustering costs less than, evaluated in float64.
 
     The safety margin is `2 * eps * depth * mass`, where `mass` bounds the sum of the absolute values of
-    all terms and `depth` the number of roundings that one term goes through. That is four times the
-    classical bound on the error of a float64 sum taken in any order.
+    all terms, and `depth` the number of roundings that one term goes through. That is four times the
+    classical bound on the error of a floating-point sum of products, taken in any order.
     """
-    reduced, constant, mass = reduced_weights(weights, rows, dual)
-    depth = 4 * len(weights) + 2 * len(rows.low) + len(dual.cuts) + dual.cuts.shape[1] ** 2 + 8
-    if dual.factor is not None:
-        factor = dual.factor.astype(np.float64)
-        reduced += factor @ factor.T
-        mass += float(np.square(np.abs(factor).sum(axis=0)).sum())
-        depth += factor.shape[1]
-    value = _least_cost(weights, reduced) - constant - 2 * _EPSILON * depth * mass
-    return value if math.isfinite(value) else 0.0
-
-
-def reduced_weights(weights: Floats, rows: Rows, dual: Dual) -> tuple[Floats, float, float]:
-    """The symmetric R and constant c with `gain <= c + <R, X> / 2`, without the factor; and their mass."""
+    n, excess = instance.n, instance.excess
     z, a = dual.row_multipliers.astype(np.float64), rows.coefficients.astype(np.float64)
-    half = z.T @ a
-    cut_constant, cut_mass = _add_cuts(half, dual.cuts, dual.cut_multipliers.astype(np.float64))
+    factor = np.zeros((n, 0)) if dual.factor is None else dual.factor
+    left, right = np.hstack([factor, z.T, a.T]), np.hstack([factor, a.T, z.T])
     limits = z * np.where(z > 0, rows.low, rows.high)
-    mass = cut_mass + np.abs(weights).sum() + np.abs(z).sum(axis=1) @ np.abs(a).sum(axis=1)
-    reduced = half + half.T
-    reduced += weights
-    return reduced, cut_constant - float(limits.sum(axis=1).sum()), float(mass + np.abs(limits).sum())
+    from_cuts, gain, mass = cut_terms(n, dual.cuts, dual.cut_multipliers)
+    gain -= limits.sum(axis=1).sum()
+
+    step = max(1, _BLOCK_ENTRIES // max(1, n))
+    for first in range(0, n, step):
+        end = min(n, first + step)
+        added = left[first:end] @ right[:end].T
+        if len(dual.cuts):
+            added += from_cuts[first:end, :end]
+        gain += _most_gain(excess.indptr, excess.indices, excess.data, instance.default_weight, first, added)
+
+    mass += np.abs(left).sum(axis=0) @ np.abs(right).sum(axis=0) + np.abs(limits).sum()
+    mass += 2 * instance.positive_total + n * n * abs(instance.default_weight)
+    mass += excess.data.sum(dtype=np.float64) - 2.0 * excess.data.min(initial=0) * excess.nnz
+    depth = 3 * n + left.shape[1] + len(dual.cuts) + dual.cuts.shape[1] ** 2 + 8
+    value = float(instance.positive_total - gain - 2 * _EPSILON * depth * mass)
+    return value if math.isfinite(value) else -math.inf
 
 
 def rounded_up(value: float) -> int:
     """Costs are whole numbers, 0 or more."""
-    return max(0, math.ceil(value))
+    return math.ceil(max(0, value))
 
 
-@kernel
-def _add_cuts(half: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, float]:
-    """Add each cut's pairs to `half`. With a unit diagonal, its constant is its number of -1 entries."""
+def cut_terms(n: int, cuts: Ints, multipliers: Floats) -> tuple[Floats, float, float]:
+    """What the cuts add to each pair of the lower triangle and to the constant, and the mass of that."""
+    added = np.zeros((n, n) if len(cuts) else (1, 1))
+    constant, mass = _add_cuts(added, cuts, multipliers.astype(np.float64))
+    return added, constant, mass
+
+
+@lean
+def _add_cuts(added: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, float]:
+    """As X has a unit diagonal, a cut's term is y times its signed pairs plus its number of -1 entries."""
     constant = mass = 0.0
     for cut in range(len(cuts)):
         y, size, negatives = multipliers[cut], 0, 0
         while y > 0 and size < cuts.shape[1] and cuts[cut, size] != 0:
             entry = cuts[cut, size]
             for other in cuts[cut, :size]:
-                half[abs(entry) - 1, abs(other) - 1] += y if (entry > 0) == (other > 0) else -y
+                u, v = max(abs(entry), abs(other)) - 1, min(abs(entry), abs(other)) - 1
+                added[u, v] += y if (entry > 0) == (other > 0) else -y
             negatives += entry < 0
             size += 1
         constant += y * negatives
@@ -92,13 +102,18 @@ def _add_cuts(half: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, flo
     return constant, mass
 
 
-@kernel
-def _least_cost(weights: Floats, reduced: Floats) -> float:
-    """The positive total less the most that `<reduced, X> / 2` can be. A NaN spreads to the result."""
+@lean
+def _most_gain(starts: Ints, nodes: Ints, excess: Ints, default: int, first: int, added: Floats) -> float:
+    """The most that the rows from `first` on can gain with X anywhere in the box. A NaN spreads."""
     total = 0.0
-    for u in range(len(weights)):
-        line = -reduced[u, u] / 2
+    for u in range(first, first + len(added)):
+        line = added[u - first]
+        for place in range(starts[u], starts[u + 1]):
+            if nodes[place] < u:
+                line[nodes[place]] += excess[place]
+        twice = line[u]
         for v in range(u):
-            line += max(weights[u, v], 0.0) - (reduced[u, v] + abs(reduced[u, v])) / 2
-        total += line
+            reduced = line[v] + default
+            twice += reduced + abs(reduced)
+        total += twice / 2
     return total

@@ -2,29 +2,33 @@
 
 import numpy as np
 
+from faircc_opt.approx import fair_matching
 from faircc_opt.bounds.bit_packing import pack_dense
 from faircc_opt.bounds.packing import pack_sparse
-from faircc_opt.bounds.rows import fairness_rows
 from faircc_opt.model import Budget, Fairness, Instance, Ints
-from faircc_opt.model.compiled import kernel
+from faircc_opt.model.compiled import lean
 
 _MOST_BIT_NODES = 50_000  # two bit matrices take n * n / 4 bytes
 _BITS_PER_LISTED_PAIR = 400  # on sparser graphs, lists are faster than bits
+_MOST_MATCHED_NODES = 1_000
 
 
 def cheap_bound(instance: Instance, fairness: Fairness, budget: Budget) -> int:
-    """The best of a packing of stars and cycles, and of what fairness costs each node."""
+    """The best of three bounds: each node's imbalance, packed stars and cycles, and the matching's weight."""
     if instance.n < 2:
         return 0
-    bound = imbalance_bound(instance, fairness)
+    bound = imbalance_bound(instance, fairness, budget.part(0.3))
     dense = instance.n**2 <= _BITS_PER_LISTED_PAIR * instance.listed_pairs and instance.n <= _MOST_BIT_NODES
     pack = pack_dense if dense and instance.complete_unweighted else pack_sparse
     bound = max(bound, pack(instance, budget))
+    small = instance.n <= _MOST_MATCHED_NODES and instance.complete_unweighted
+    if small and fairness.paper_form(instance) is not None and not budget.expired():
+        bound = max(bound, fair_matching(instance, fairness, budget.part(quiet=True)).lower_bound)
     budget.report("cheap bound", lower_bound=bound)
     return bound
 
 
-def imbalance_bound(instance: Instance, fairness: Fairness) -> int:
+def imbalance_bound(instance: Instance, fairness: Fairness, budget: Budget) -> int:
     """Half the sum, over nodes, of the disagreements needed to make each one's neighbourhood fair.
 
     A node with no disagreement has its positive neighbours as its cluster. Each disagreement moves a
@@ -34,12 +38,14 @@ def imbalance_bound(instance: Instance, fairness: Fairness) -> int:
     matrix, excess = fairness.matrix(instance), instance.excess
     needed = np.zeros(instance.n, dtype=np.int64)
     for row in matrix:
+        if budget.expired():
+            break
         entries = np.ascontiguousarray(row[instance.color_ids])
         _raise_needed(excess.indptr, excess.indices, excess.data, instance.default_weight, entries, needed)
     return -(-int(needed.sum()) // 2)
 
 
-@kernel
+@lean
 def _raise_needed(starts: Ints, nodes: Ints, excess: Ints, default: int, entries: Ints, needed: Ints) -> None:
     helpful = largest = 0
     for entry in entries:

@@ -17,24 +17,24 @@ class Cone:
         basis = linalg.orth(normals) if normals.size else normals
         self._basis = np.asfortranarray(basis, dtype=np.float32)
         self._to_rows = np.linalg.pinv(normals) @ basis
+        self._removed = np.zeros_like(self._basis)
+        self._values, self._vectors = np.zeros(0), np.zeros((len(basis), 0))
 
-    def project(self, matrix: Floats, exact: bool = True) -> Floats:
+    def project(self, matrix: Floats) -> Floats:
         """The nearest point of the cone. Overwrites `matrix`."""
         upper = matrix.T
-        self._removed = np.zeros_like(self._basis)
         if self._basis.size:
             image = blas.ssymm(1.0, upper, self._basis)
             self._removed = image - self._basis @ (self._basis.T @ image) / 2
             blas.ssyr2k(-1.0, self._basis, self._removed, beta=1.0, c=upper, overwrite_c=True)
         self._values, self._vectors = linalg.eigh(upper, lower=False, driver="evd", check_finite=False)
         first = min(int(np.searchsorted(self._values, 0)), len(matrix) - 1)
-        self.rank = len(matrix) - first
         factor = self._vectors[:, first:] * np.sqrt(np.maximum(self._values[first:], 0))
         return np.asarray(blas.ssyrk(1.0, factor).T)
 
     def dual(self) -> tuple[Floats, Floats]:
         """What the last projection added: a factor of its semidefinite part, and row multipliers."""
         negative = self._values < 0
-        multipliers = np.zeros((len(self._equalities), len(self._values)))
+        multipliers = np.zeros((len(self._equalities), len(self._basis)))
         multipliers[self._equalities] = -self._to_rows @ self._removed.T
         return self._vectors[:, negative] * np.sqrt(-self._values[negative]), multipliers

@@ -1,6 +1,6 @@
-"""Find violated triangle, star and two-sided star inequalities.
+"""Find violated triangle and star inequalities.
 
-All are `b @ X @ b >= sum(b)` for a vector b of 0, +1 and -1. One entry of -1, the centre u, and +1 on
+Both are `b @ X @ b >= sum(b)` for a vector b of 0, +1 and -1. One entry of -1, the centre u, and +1 on
 the leaves T give the star `x(u, T) - x(T, T) <= 1`; two leaves make it the triangle inequality.
 A cut is stored as its entries `+(node + 1)` and `-(node + 1)`, by falling node, ended by a zero.
 """
@@ -8,13 +8,13 @@ A cut is stored as its entries `+(node + 1)` and `-(node + 1)`, by falling node,
 import numpy as np
 
 from faircc_opt.model import Floats, Ints
-from faircc_opt.model.compiled import inlined, kernel
+from faircc_opt.model.compiled import lean, lean_inlined
 
 # The search runs on whole numbers, with the node in the low bits, so that an arg-max is a vector maximum.
 _ONE = 1 << 13
 _NODE_BITS = 13
 _NODE_MASK = (1 << _NODE_BITS) - 1
-MOST_ENTRIES = 14  # keeps a sum of that many values, shifted past the node bits, inside int32
+MOST_NODES = 24  # in one cut: a sum of that many values, shifted past the node bits, fits int32
 
 
 def separate(
@@ -27,7 +27,7 @@ def separate(
     levels = (np.tril(x, -1) * _ONE + 0.5).astype(np.int16)
     levels += levels.T
     np.fill_diagonal(levels, 0)
-    pairs = np.flatnonzero(levels > max(tolerance, 0.02) * _ONE)
+    pairs = np.flatnonzero(levels > tolerance * _ONE)
     if len(pairs) > tries:
         pairs = pairs[np.sort(rng.choice(len(pairs), tries, replace=False, shuffle=False))]
     cuts, scores = np.zeros((len(pairs), width), dtype=np.int16), np.zeros(len(pairs))
@@ -46,7 +46,7 @@ def first_copies(cuts: Ints) -> Ints:
     return np.flatnonzero(fresh)
 
 
-@kernel
+@lean
 def _mark_fresh(cuts: Ints, table: Ints, fresh: Ints) -> None:
     mask = len(table) - 1
     for cut in range(len(cuts)):
@@ -63,7 +63,7 @@ def _mark_fresh(cuts: Ints, table: Ints, fresh: Ints) -> None:
         table[slot] = key
 
 
-@kernel
+@lean
 def _grow_all(levels: Ints, pairs: Ints, cuts: Ints, scores: Floats, tolerance: int, pull: Ints) -> None:
     """Score each cut by its distance from x, or 0 if it is not violated."""
     for index in range(len(pairs)):
@@ -75,13 +75,15 @@ def _grow_all(levels: Ints, pairs: Ints, cuts: Ints, scores: Floats, tolerance: 
             _sort_by_node(cut, size)
 
 
-@inlined
+@lean_inlined
 def _grow(levels: Ints, centre: int, leaf: int, cut: Ints, tolerance: int, pull: Ints) -> tuple[int, int]:
-    """Add the best leaf while one adds to the violation. `pull[t]` is what leaf t would add."""
+    """Add the best leaf while one adds to the violation. `pull[t]` is what leaf t would add.
+
+    A pull only falls, so the centre and the leaves, whose pull starts at or is set to 0, never return.
+    """
     row = levels[centre]
     for node in range(len(pull)):
         pull[node] = (row[node] << _NODE_BITS) | node
-    pull[centre] = centre
     cut[0], cut[1] = -centre - 1, leaf + 1
     size, violation = 2, levels[centre, leaf] - _ONE
     while size < len(cut):
@@ -96,7 +98,7 @@ def _grow(levels: Ints, centre: int, leaf: int, cut: Ints, tolerance: int, pull:
     return size, violation
 
 
-@inlined
+@lean_inlined
 def _subtract(pull: Ints, row: Ints) -> int:
     best = np.int32(0)
     for node in range(len(pull)):
@@ -106,7 +108,7 @@ def _subtract(pull: Ints, row: Ints) -> int:
     return int(best)
 
 
-@inlined
+@lean_inlined
 def _sort_by_node(cut: Ints, size: int) -> None:
     for end in range(1, size):
         place, entry = end, cut[end]

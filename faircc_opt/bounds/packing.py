@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.model import Budget, Instance, Ints
-from faircc_opt.model.compiled import inlined, kernel
+from faircc_opt.model.compiled import lean, lean_inlined
 
 _MOST_LEAVES = 24
 _WINDOW = 200  # the neighbours tried for one star, which keeps hubs linear
@@ -22,7 +22,10 @@ _UNLISTED = -1
 
 
 class _Residual(NamedTuple):
-    """The signed weight that each listed pair has left, and a hash set of the unlisted pairs used."""
+    """The signed weight that each listed pair has left, and a hash set of the unlisted pairs used.
+
+    Once the set is out of `room`, all unlisted pairs count as used. One star cannot fill its spare quarter.
+    """
 
     starts: Ints
     nodes: Ints
@@ -34,24 +37,26 @@ class _Residual(NamedTuple):
 
 def pack_sparse(instance: Instance, budget: Budget) -> int:
     excess, default = instance.excess, instance.default_weight
-    slots = min(_MOST_SLOTS, 1 << (8 * excess.nnz).bit_length()) if default else 1
+    slots = min(_MOST_SLOTS, 1 << (8 * excess.nnz + 4 * _MOST_LEAVES**2).bit_length()) if default else 1
     left = excess.data + np.int32(default)
     graph = _Residual(
         excess.indptr, excess.indices, left, default, np.zeros(slots, np.int64), np.array([slots * 3 // 4])
     )
-    total = 0
+    total, leaves = 0, np.empty(_MOST_LEAVES, dtype=np.int64)
     by_degree = np.argsort(-np.diff(excess.indptr), kind="stable")
     for centres in _blocks(by_degree, np.diff(excess.indptr)[by_degree]):
         if budget.expired():
             return total
-        total += _pack_stars(graph, centres)
+        total += _pack_stars(graph, centres, leaves)
+    if left.min(initial=0) >= 0:
+        return total
     parents, seen = np.zeros(instance.n, np.int64), np.full(instance.n, -1)
     for size in _SEARCH_SIZES:
         seen.fill(-1)
         for sources in _blocks(np.arange(instance.n), np.full(instance.n, 16)):
             if budget.expired():
                 return total
-            total += _pack_cycles(graph, sources, size, parents, seen)
+            total += _pack_cycles(graph, sources, np.empty(size + 1, np.int64), parents, seen)
     return total
 
 
@@ -59,7 +64,7 @@ def _blocks(nodes: Ints, work: Ints) -> list[Ints]:
     return list(np.split(nodes, np.flatnonzero(np.diff(np.cumsum(work) // _STEP)) + 1))
 
 
-@inlined
+@lean_inlined
 def _place(graph: _Residual, u: int, v: int) -> int:
     low, high = np.int64(graph.starts[u]), np.int64(graph.starts[u + 1])
     while low < high:
@@ -71,7 +76,7 @@ def _place(graph: _Residual, u: int, v: int) -> int:
     return int(low) if low < graph.starts[u + 1] and graph.nodes[low] == v else _UNLISTED
 
 
-@inlined
+@lean_inlined
 def _slot(graph: _Residual, u: int, v: int) -> tuple[int, int]:
     """An unlisted pair's key, and the slot that holds it or is free for it."""
     key, mask = min(u, v) * len(graph.starts) + max(u, v), len(graph.used) - 1
@@ -81,17 +86,17 @@ def _slot(graph: _Residual, u: int, v: int) -> tuple[int, int]:
     return key, slot
 
 
-@kernel
+@lean
 def _left(graph: _Residual, u: int, v: int) -> int:
     place = _place(graph, u, v)
     if place != _UNLISTED:
         return int(graph.left[place])
-    if graph.room[0] < _MOST_LEAVES**2 and graph.room[0] < len(graph.used) // 4:
+    if graph.room[0] <= 0:
         return 0
     return graph.default if graph.used[_slot(graph, u, v)[1]] == 0 else 0
 
 
-@kernel
+@lean
 def _take(graph: _Residual, u: int, v: int, amount: int) -> None:
     """Subtract a signed amount from a pair. An unlisted pair is used up at once."""
     place = _place(graph, u, v)
@@ -104,9 +109,9 @@ def _take(graph: _Residual, u: int, v: int, amount: int) -> None:
         graph.left[_place(graph, v, u)] -= amount
 
 
-@kernel
-def _pack_stars(graph: _Residual, centres: Ints) -> int:
-    total, leaves = 0, np.empty(_MOST_LEAVES, dtype=np.int64)
+@lean
+def _pack_stars(graph: _Residual, centres: Ints, leaves: Ints) -> int:
+    total = 0
     for centre in centres:
         for first in range(graph.starts[centre], graph.starts[centre + 1]):
             while graph.left[first] > 0:
@@ -121,7 +126,7 @@ def _pack_stars(graph: _Residual, centres: Ints) -> int:
     return total
 
 
-@inlined
+@lean_inlined
 def _grow_star(graph: _Residual, centre: int, first: int, leaves: Ints) -> tuple[int, int]:
     """Fill `leaves` greedily from the centre's pair at `first`. Returns their number and the amount."""
     leaves[0], size, amount = graph.nodes[first], 1, np.int64(graph.left[first])
@@ -138,10 +143,10 @@ def _grow_star(graph: _Residual, centre: int, first: int, leaves: Ints) -> tuple
     return size, int(amount)
 
 
-@kernel
-def _pack_cycles(graph: _Residual, sources: Ints, size: int, parents: Ints, seen: Ints) -> int:
+@lean
+def _pack_cycles(graph: _Residual, sources: Ints, queue: Ints, parents: Ints, seen: Ints) -> int:
     """Close each source's listed negative pairs by shortest paths of positive pairs."""
-    total, queue = 0, np.empty(size + 1, dtype=np.int64)
+    total = 0
     for source in sources:
         for place in range(graph.starts[source], graph.starts[source + 1]):
             if graph.left[place] >= 0:
@@ -153,7 +158,7 @@ def _pack_cycles(graph: _Residual, sources: Ints, size: int, parents: Ints, seen
     return total
 
 
-@inlined
+@lean_inlined
 def _search(graph: _Residual, source: int, queue: Ints, parents: Ints, seen: Ints) -> None:
     queue[0], seen[source], head, tail, reads = source, source, 0, 1, len(queue) - 1
     while head < tail and reads > 0:
@@ -167,7 +172,7 @@ def _search(graph: _Residual, source: int, queue: Ints, parents: Ints, seen: Int
                 tail += 1
 
 
-@inlined
+@lean_inlined
 def _take_cycle(graph: _Residual, source: int, end: int, parents: Ints) -> int:
     amount, node = -_left(graph, source, end), end
     while node != source and amount > 0:

@@ -11,7 +11,7 @@ from scipy.linalg import blas
 from faircc_opt.bounds.cuts import first_copies
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats, Ints
-from faircc_opt.model.compiled import kernel
+from faircc_opt.model.compiled import kernel, lean
 
 _ROW_PASSES = 2
 
@@ -41,17 +41,11 @@ class Polytope:
     def renew_cuts(self, found: Ints) -> None:
         """Drop the idle cuts and add those found."""
         active = np.flatnonzero(self.cut_multipliers)
+        found = np.pad(found, ((0, 0), (0, self.cuts.shape[1] - found.shape[1])))
         cuts = np.concatenate([self.cuts.take(active, axis=0), found])
         multipliers = np.concatenate([self.cut_multipliers[active], np.zeros(len(found), dtype=np.float32)])
         kept = first_copies(cuts)
         self.cuts, self.cut_multipliers = cuts.take(kept, axis=0), multipliers[kept]
-
-    def scale_multipliers(self, factor: float) -> None:
-        self.cut_multipliers *= factor
-        self.row_multipliers *= factor
-        self.unclipped -= self.point
-        self.unclipped *= factor
-        self.unclipped += self.point
 
     def _sweep_rows(self) -> None:
         _clip(self.unclipped, self.point)
@@ -66,7 +60,7 @@ class Polytope:
         blas.ssyr2k(1.0, self._columns, steps.T, beta=1.0, c=self.unclipped.T, overwrite_c=True)
 
 
-@kernel
+@lean
 def _clip(unclipped: Floats, point: Floats) -> None:
     for u in range(len(point)):
         source, target = unclipped[u], point[u]
@@ -101,7 +95,7 @@ def _sweep_cuts(unclipped: Floats, cuts: Ints, multipliers: Floats) -> None:
                 flat[places[pair]] += step * signs[pair]
 
 
-@kernel
+@lean
 def _step_rows(
     normals: Floats, gram: Floats, low: Floats, high: Floats, before: Floats, steps: Floats, crossed: Floats
 ) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 
 from faircc_opt.approx import AnchorStep
 from faircc_opt.bounds.bound import Bound
-from faircc_opt.bounds.methods import lower_bound
+from faircc_opt.bounds.methods import MAX_NODES, lower_bound
 from faircc_opt.bounds.repair import repair
-from faircc_opt.model import Answer, Bools, Budget, Fairness, Floats, Instance, Ints
+from faircc_opt.model import Answer, Bools, Budget, Fairness, Floats, Instance, Ints, check_size
 
 RATIO = 2.06
 _ALWAYS_JOINED, _NEVER_JOINED = 0.19, 0.5095
-_ROUNDINGS = 8
+_ROUNDINGS = 16
 
 
 def cut_chance(distance: Floats, positive: Bools) -> Floats:
@@ -35,6 +35,7 @@ def pivot_rounding(chances: Floats, rng: np.random.Generator) -> Ints:
 
 def lp_round(instance: Instance, fairness: Fairness, budget: Budget, *, seed: int = 0) -> Answer:
     """The best of several roundings of the fair LP, each repaired to a fair clustering. It has no ratio."""
+    check_size("--method lp-round", instance.n, MAX_NODES, "Use --method auto, search or matching.")
     bound = lower_bound(instance, fairness, budget.part(0.75), method="lp", seed=seed)
     chances, rng = _chances(instance, bound), np.random.default_rng(seed)
     tried: list[tuple[int, Ints]] = []
@@ -51,9 +52,10 @@ def lp_round(instance: Instance, fairness: Fairness, budget: Budget, *, seed: in
 
 def _round_anchors(instance: Instance, budget: Budget, seed: int) -> Answer:
     """One rounding of the triangle LP. The ratio is claimed only on proof: a solved LP, or the bound."""
+    check_size("--anchor-step lp", instance.n, MAX_NODES, "Use --anchor-step best-pivot.", "anchor nodes")
     bound = lower_bound(instance, Fairness(), budget, method="triangle-lp")
     labels = pivot_rounding(_chances(instance, bound), np.random.default_rng(seed))
-    holds = bound.details["converged"] or instance.cost(labels) <= RATIO * bound.lower_bound
+    holds = bound.details["stopped"] == "solved" or instance.cost(labels) <= RATIO * bound.lower_bound
     return Answer(labels, bound.lower_bound, {"ratio_holds": bool(holds)})
 
 

@@ -8,15 +8,20 @@ from faircc_opt.model import Bools, Fairness, Instance, Ints
 
 _MOST_PROPAGATED = 32  # palette entries; past this, least counts are many rows for little gain
 _PROPAGATION_PASSES = 20
+_MOST_ROWS = 128  # a sweep's work grows with their square; leaving rows out only relaxes
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """In every fair clustering, `low[r, u] <= X[u] @ coefficients[r] <= high[r, u]` for each node u."""
+    """In every fair clustering, `low[r, u] <= X[u] @ coefficients[r] <= high[r, u]` for each node u.
+
+    `complete` is false if the constraint had too many rows to keep them all.
+    """
 
     coefficients: Ints
     low: Ints
     high: Ints
+    complete: bool = True
 
     @property
     def equalities(self) -> Bools:
@@ -38,10 +43,14 @@ def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False
         rows.append((row, 0, int(np.maximum(row, 0) @ counts) if plain and slack else slack))
     if not plain and len(matrix) and len(counts) <= _MOST_PROPAGATED:
         rows += _least_count_rows(matrix, counts)
+    complete = len(rows) <= _MOST_ROWS
+    if not complete:
+        rows = sorted(rows, key=lambda row: row[0] @ counts / (np.abs(row[0]) @ counts))[:_MOST_ROWS]
     table = np.zeros((3, len(rows), len(counts)), dtype=np.int64)
     for index, (row, low, high) in enumerate(rows):
         table[0, index], table[1, index], table[2, index] = row, low, high
-    return Rows(*(np.ascontiguousarray(part[:, instance.color_ids]) for part in table))
+    coefficients, lows, highs = table.take(instance.color_ids, axis=2)
+    return Rows(coefficients, lows, highs, complete)
 
 
 def _least_count_rows(matrix: Ints, counts: Ints) -> list[tuple[Ints, Ints | int, int]]:
