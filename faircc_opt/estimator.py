@@ -124,11 +124,11 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         share, threshold = self._rule()
         options = ReadOptions(positive_share=share, threshold=threshold)
         table = frames.from_frame(Source(Path("X"), options), X, similarity.MAX_ROWS)
-        named = [self.categorical] if isinstance(self.categorical, str | int) else self.categorical
+        named: Any = [self.categorical] if np.isscalar(self.categorical) else self.categorical
         every = range(len(table.header))
         codes = {
-            table.find(str(c), "categorical") if c not in every else c
-            for c in ([] if named is None else named)
+            int(column) if column in every else table.find(str(column), "categorical")
+            for column in ([] if named is None else named)
         }
         features = read_features(table, every, range(len(table.lines)), codes)
         return building.signed(_nodes(len(table.lines), sensitive_features), features, options)[0]

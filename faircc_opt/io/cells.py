@@ -7,7 +7,7 @@ from collections import Counter
 from faircc_opt.io.options import ReadOptions, split_names
 
 _MISSING = ("?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n")
-_SIGNED_NUMBER = re.compile(r"[-+][0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?")
+_SIGNED_NUMBER = re.compile(r"[-+]([0-9]+|[0-9]*[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _FORMULA = re.compile(r"'*(\s*[-+=@]|[\t\r])")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")

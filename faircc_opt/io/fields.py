@@ -92,8 +92,8 @@ def records_text(rows: Iterable[Sequence[str]], path: Path) -> str:
     @cache
     def field(text: str) -> str:
         text = csv_cell(text) if sheet else text
-        quoted = special.search(text) or text.lstrip().startswith(_COMMENTS)
-        quoted = quoted or (not sheet and " " in text and _NUMBERS_ONLY.fullmatch(text))
+        like_numbers = not sheet and " " in text and _NUMBERS_ONLY.fullmatch(text)
+        quoted = like_numbers or special.search(text) or text.lstrip().startswith(_COMMENTS)
         return '"' + text.replace('"', '""') + '"' if quoted else text
 
     return "".join((sheet or "\t").join(map(field, row)) + "\n" for row in rows)

@@ -9,12 +9,16 @@ from typing import Any
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Fairness, InputError
 
+MAX_LISTS = 27_000_000  # one per pair and node; each takes some 150 bytes, from as few as 3
+
 
 def parse_json(source: Source, text: str | None = None) -> Any:
     """The file's JSON, or that of a piece of it."""
     text = source.text if text is None else text
     if not text or text.isspace():
         raise source.error("the file is empty. Check the path.")
+    fix = "Write the graph as an edge list, or a sample of it."
+    source.check_size(text.count("[") + text.count("{"), MAX_LISTS, "lists", fix)
     collecting = gc.isenabled()
     gc.disable()  # a million small lists hold no cycle, and looking for one triples the time
     try:

@@ -16,6 +16,7 @@ from faircc_opt.io.node_values import NodeValues, node_order, read_node_values
 from faircc_opt.io.options import TABLE_ONLY, FilePath, ReadOptions, split_names
 from faircc_opt.io.source import Source, shown
 from faircc_opt.io.tables import building, delimited, excel, frames
+from faircc_opt.io.tables.account import account_lines
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Result
 
@@ -127,7 +128,13 @@ def _load_table(
     details = {"format": format, "notes": source.notes} | built.details
     files = () if format == "frame" else (source.path,)
     return Loaded(
-        built.instance, built.fairness, tuple(source.notes), tuple(built.account), details, files, built.table
+        built.instance,
+        built.fairness,
+        tuple(source.notes),
+        tuple(account_lines(built.instance, built.details)),
+        details,
+        files,
+        built.table,
     )
 
 

@@ -108,8 +108,8 @@ def _check_holds(instance: Instance, format: str, with_color_file: bool) -> None
             "fairness": f"the constraint {instance.fairness}",
         }
         raise InputError(
-            f"The format {format} cannot hold {' or '.join(words[part] for part in lost)}. Write json, graphml "
-            f"or gml, or pass --drop {','.join(lost)}."
+            f"The format {format} cannot hold {' or '.join(words[part] for part in lost)}. Write json, "
+            f"graphml or gml, or pass --drop {','.join(lost)}."
             + (" --output-colors FILE keeps the colours in a second file." if has["colors"] else "")
         )
 
@@ -129,7 +129,7 @@ def _write_colors(instance: Instance, path: Path, graph_path: Path) -> None:
     if path.resolve() == graph_path.resolve():
         raise InputError(f"The graph and its colours would both go to {path}. Give two paths.")
     check_plain_names(instance.names)
-    rows = list(zip(instance.names, color_cells(instance), strict=True))
+    rows = list(zip(instance.names, color_cells(instance, commas=True), strict=True))
     # A real header keeps a node named id, or the only node of its colour, from passing for one.
     lone_first = instance.n > 0 and instance.palette_counts[instance.color_ids[0]] == 1
     doubtful = lone_first or any(header_columns(row, "colour") for row in rows[:HEADER_ROWS])

@@ -12,14 +12,15 @@ class _RootReached(Exception):
 
 
 def refuse_entities(source: Source, chunks: Iterable[bytes | str]) -> None:
-    def refuse(*_: object) -> None:
-        raise source.error("it declares XML entities, which are not read. Save it without a DOCTYPE.")
+    def refuse(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
+        if has_declarations:
+            raise source.error("it declares XML entities, which are not read. Save it without a DOCTYPE.")
 
     def stop(*_: object) -> None:
         raise _RootReached
 
     parser = expat.ParserCreate()
-    parser.EntityDeclHandler, parser.StartElementHandler = refuse, stop
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse, stop
     with suppress(_RootReached, expat.ExpatError):  # the real parser reports bad XML, with its place
         for chunk in chunks:
             parser.Parse(chunk)

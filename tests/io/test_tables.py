@@ -272,7 +272,7 @@ def test_a_sample_is_seeded():
 
 
 def test_rare_colours_get_advice():
-    assert "at most 1 cluster" in io.load(MIXED, color_column="race", sample=100).notes[-1]
+    assert "clusters is at most 1." in io.load(MIXED, color_column="race", sample=100).notes[-1]
     with pytest.raises(InfeasibleError, match=r"--sample 20.*--keep-colors 'a,b,c, d'"):
         io.load(MIXED, color_column="race", sample=100, fairness="1:1:1:1")
 

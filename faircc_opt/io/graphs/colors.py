@@ -31,17 +31,17 @@ def read_colors(source: Source, cells: Sequence[Any], names: Sequence[str], plac
     }
     for text in [text for text, split in parts.items() if len(split) > 1][:1]:
         source.note(f"{shown(text)} is read as several colours. For one, write {json.dumps([text])}.")
-    colors = [known.get(cell) if isinstance(cell, str) else cell for cell in cells]
-    words = sorted({color for entry in colors for color in entry or ()})
+    entries: list[list[str]] = [known.get(cell, []) if isinstance(cell, str) else cell for cell in cells]
+    words = sorted({color for entry in entries for color in entry})
     for word, _ in [item for item in Counter(map(folded, words)).most_common(1) if item[1] > 1]:
         alike = listing(shown(color) for color in words if folded(color) == word)
         source.note(f"the colours {alike} are kept apart. If they are one, spell them alike.")
-    for node in (node for node, entry in enumerate(colors) if not entry):
+    for node in (node for node, entry in enumerate(entries) if not entry):
         fix = "Give it one, or remove the node."
         if isinstance(cells[node], str) and cells[node].strip():
             fix = f"Give it one, or if {shown(cells[node])} is a colour, pass --missing ''."
         raise source.error(f"node {shown(names[node])} has no colour. {fix}", place(node))
-    return [list(entry or ()) for entry in colors]
+    return entries
 
 
 def _merge_spellings(source: Source, parts: dict[str, list[str]], counts: Counter[str]) -> dict[str, str]:
@@ -64,13 +64,19 @@ def _exact(text: str) -> list[str] | None:
     return colors
 
 
-def color_cells(instance: Instance) -> list[str]:
-    """Each node's colours as one text that `read_colors` turns back into exactly those."""
+def color_cells(instance: Instance, *, commas: bool) -> list[str]:
+    """Each node's colours as one text that `read_colors` turns back into exactly those.
+
+    With `commas`, several plain colours are joined as in `a,b`, which other tools read too.
+    """
     words, marks = Counter(map(folded, instance.color_names)), missing_marks(ReadOptions())
 
     def plain(color: str) -> bool:
         lone = words[folded(color)] == 1 and folded(color) not in marks
         return lone and color == tidy(color) and color.isprintable() and not re.search(r'[,"]', color)
 
-    texts = [",".join(entry) if all(map(plain, entry)) else json.dumps(entry) for entry in instance.palette]
+    texts = [
+        ",".join(entry) if all(map(plain, entry)) and (commas or len(entry) == 1) else json.dumps(entry)
+        for entry in instance.palette
+    ]
     return [texts[i] for i in instance.color_ids.tolist()]

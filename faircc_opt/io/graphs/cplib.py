@@ -20,7 +20,7 @@ def read_cplib(source: Source) -> Instance:
     n = int(count)
     expected = n * (n - 1) // 2
     check_declared(source, n, expected)
-    weights, numbers, totals = array("d"), [], []
+    weights, numbers, totals = array("d"), list[int](), list[int]()
     for number, words in chain([(first, rest)], lines):
         try:
             weights.extend(map(float, words))

@@ -150,7 +150,9 @@ def _graph(instance: Instance) -> Any:
     graph, names = nx.Graph(faircc=json.dumps(stated)), instance.names
     graph.add_nodes_from(names)
     if instance.color_names:
-        nx.set_node_attributes(graph, dict(zip(names, color_cells(instance), strict=True)), "color")
+        nx.set_node_attributes(
+            graph, dict(zip(names, color_cells(instance, commas=False), strict=True)), "color"
+        )
     pairs, weights = instance.edges()
     graph.add_weighted_edges_from(
         (names[u], names[v], w) for (u, v), w in zip(pairs.tolist(), weights.tolist(), strict=True)

@@ -26,7 +26,7 @@ def read_matrix(source: Source) -> Instance:
     n = width if header is None else len(header)
     sided = len(top) > 1 and (len(top[1][1]) == n + 1 or not _is_number(top[1][1][0]))
     n = n - 1 if sided and header is None else n
-    side, lines, cells = [], [], WeightCells()
+    side, lines, cells = list[str](), list[int](), WeightCells()
     for number, fields in islice(records(source), title + (header is not None), None):
         side.append(fields.pop(0) if sided else "")
         cells.extend(_row(source, number, fields, len(lines), n))

@@ -13,7 +13,7 @@ from faircc_opt.io.graphs.assembly import Place
 from faircc_opt.io.json_text import check_version, parse_json, whole_number
 from faircc_opt.io.numbers import Readings
 from faircc_opt.io.source import Source, shown
-from faircc_opt.model import Floats
+from faircc_opt.model import Floats, Ints
 
 COMMENT = "# faircc "
 COMMENT_VERSION = 1
@@ -31,7 +31,7 @@ class WeightCells:
         self._codes.extend(map(self._code_of.__getitem__, cells))
 
     def values(self, source: Source, place: Place) -> Floats:
-        codes = np.asarray(self._codes)
+        codes: Ints = np.asarray(self._codes)
         readings = Readings([_SIGNS.get(text.lower(), text) for text in self._code_of])
         mark = readings.mark(
             source.options.decimal_mark, delimiter=";" if ";" in source.text[-200:] else None
@@ -39,7 +39,7 @@ class WeightCells:
         if mark is None:
             code = readings.texts.index(readings.doubtful[0])
             raise source.error(readings.doubt(), place(int(np.argmax(codes == code))))
-        values = np.array(readings.values[mark], dtype=np.float64)
+        values: Floats = np.array(readings.values[mark], dtype=np.float64)
         for code in np.flatnonzero(np.isnan(values))[:1].tolist():
             raise source.error(
                 f"{shown(readings.texts[code])} is not a weight. Write a number; or name the --delimiter, "

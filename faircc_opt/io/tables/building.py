@@ -1,18 +1,32 @@
-"""From a table to an instance, with an account of the rows and columns that went into it."""
+"""From a table to an instance: the role of each column, the rows to use, and the signs."""
 
 import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from faircc_opt.io.cells import folded, tidy
+from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.options import Names, ReadOptions, split_names
 from faircc_opt.io.source import listing, shown
-from faircc_opt.io.tables import rows as row_tools
 from faircc_opt.io.tables.features import Feature, read_features
+from faircc_opt.io.tables.rows import (
+    common_colors_advice,
+    kept_rows,
+    rare_color_advice,
+    row_colors,
+    row_names,
+)
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InfeasibleError, Instance, sampling, similarity
 
+_LIKE_ID = re.compile(r"[_ .]id$|I[dD]$")
 _ROW_NUMBERS = re.compile(r"|unnamed: 0(\.\d+)?|__index_level_\d+__|rownames")  # as pandas and R save them
+
+
+class _Roles(NamedTuple):
+    colors: list[int]
+    id: int | None
+    features: list[int]
 
 
 class Built(NamedTuple):
@@ -21,7 +35,6 @@ class Built(NamedTuple):
     instance: Instance
     fairness: Fairness | None
     table: Table
-    account: list[str]
     details: dict[str, Any]
 
 
@@ -43,57 +56,65 @@ def build_instance(
     table: Table, fairness: Fairness | None, seed: int, names: Sequence[str] | None = None
 ) -> Built:
     """`names` are the rows' own names, if they have any apart from an id column."""
-    options = table.source.options
-    color_columns = _columns(table, options.color_column, "--color-column")
-    if not color_columns and (fairness != Fairness() or options.keep_colors is not None):
-        raise table.source.error(
-            f"name the sensitive column with --color-column, or pass --ratio none. The columns are: "
-            f"{listing(table.header)}. If this is a graph and not a table, pass --format."
-        )
-    id_column = _id_column(table, color_columns)
-    feature_columns = _feature_columns(table, color_columns, id_column)
-    colors = row_tools.row_colors(table, color_columns)
-    kept = row_tools.kept_rows(table, color_columns, colors)
-    pool = Instance.from_edges(len(kept), [], colors=[colors[row] for row in kept] if color_columns else None)
-    fairness = fairness and (fairness.named(pool.color_counts) if kept else fairness)
-    chosen = _choose(table, pool, fairness, seed)
-    rows = [kept[node] for node in chosen]
-    if id_column is not None:
-        ids = row_tools.row_names(table, id_column, rows)
-    else:
-        ids = [str(row + 1) if names is None else names[row] for row in rows]
-    similarity.check_size_for(len(rows), len(feature_columns), options.positive_share, options.threshold)
-    categorical = set(_columns(table, options.categorical, "--categorical"))
-    features = read_features(table, feature_columns, rows, categorical)
-    if rows and not any(feature.report["distinct"] for feature in features):
-        raise table.source.error("its features hold no value. Choose other columns with --features.")
-    nodes = Instance.from_edges(
-        len(rows), [], colors=[colors[r] for r in rows] if color_columns else None, names=ids
+    options, roles = table.source.options, _roles(table, fairness)
+    colors = row_colors(table, roles.colors)
+
+    def nodes(rows: list[int], ids: list[str] | None = None) -> Instance:
+        chosen = [colors[row] for row in rows] if roles.colors else None
+        return Instance.from_edges(len(rows), [], colors=chosen, names=ids)
+
+    kept = kept_rows(table, roles.colors, colors)
+    pool = nodes(kept)
+    if fairness is not None and kept:
+        fairness = fairness.named(pool.color_counts)
+    rows = [kept[node] for node in _choose(table, pool, fairness, seed)]
+    similarity.check_size_for(len(rows), len(roles.features), options.positive_share, options.threshold)
+    features = read_features(
+        table, roles.features, rows, set(_columns(table, options.categorical, "--categorical"))
     )
-    instance, least = signed(nodes, features, options)
+    _check_features(table, features, len(rows))
+    instance, least = signed(nodes(rows, row_names(table, roles.id, rows, names)), features, options)
+    if rows and (advice := rare_color_advice(instance, fairness or Fairness.default(instance.color_counts))):
+        table.source.note(advice)
+    used = {*roles.colors, roles.id, *roles.features}
     details = {
         "rows_in_table": len(table.lines),
         "rows_kept": len(kept),
         "rows": [row + 1 for row in rows],
         "sample_seed": None if options.sample is None else seed,
-        "color_columns": [table.header[k] for k in color_columns],
-        "id_column": None if id_column is None else table.header[id_column],
+        "color_columns": [table.header[k] for k in roles.colors],
+        "id_column": None if roles.id is None else table.header[roles.id],
         "features": [feature.report for feature in features],
-        "unused_columns": [
-            name
-            for k, name in enumerate(table.header)
-            if k not in {*color_columns, id_column, *feature_columns}
-        ],
+        "unused_columns": [name for k, name in enumerate(table.header) if k not in used],
         "positive_pairs": instance.listed_pairs,
-        "least_positive_similarity": least,
+        "boundary_similarity": least,
     }
-    if rows and (
-        advice := row_tools.rare_color_advice(instance, fairness or Fairness.default(instance.color_counts))
-    ):
-        table.source.note(advice)
-    return Built(
-        instance.with_fairness(fairness), fairness, table.take(rows), _account(instance, details), details
-    )
+    return Built(instance.with_fairness(fairness), fairness, table.take(rows), details)
+
+
+def _roles(table: Table, fairness: Fairness | None) -> _Roles:
+    options = table.source.options
+    colors = _columns(table, options.color_column, "--color-column")
+    if not colors and (fairness != Fairness() or options.keep_colors is not None):
+        raise table.source.error(
+            "name the sensitive column with --color-column, or pass --ratio none. The columns are: "
+            f"{listing(table.header)}. If this is a graph and not a table, pass --format."
+        )
+    numbers = [name for name in table.header if parse_number(name, ".") is not None]
+    if numbers and not colors and table.delimiter:
+        table.source.note(f"the first row is read as the header, though it holds {shown(numbers[0])}.")
+    id_column = _id_column(table, colors)
+    return _Roles(colors, id_column, _feature_columns(table, colors, id_column))
+
+
+def _check_features(table: Table, features: Sequence[Feature], n: int) -> None:
+    if n and not any(feature.report["distinct"] for feature in features):
+        raise table.source.error("its features hold no value. Choose other columns with --features.")
+    for name, _, report in features if table.source.options.features is None else ():
+        if report["distinct"] == n and _LIKE_ID.search(name):
+            table.source.note(
+                f"{shown(name)} is used as a feature. If it names the rows, pass it as --id-column."
+            )
 
 
 def signed(
@@ -159,7 +180,7 @@ def _choose(table: Table, pool: Instance, fairness: Fairness | None, seed: int) 
         advice = (
             "Or pass --sample N, which picks rows in counts that fit."
             if size is None
-            else row_tools.common_colors_advice(pool.color_counts)
+            else common_colors_advice(pool.color_counts)
         )
         raise InfeasibleError(f"{error} {advice}") from error
     if len(chosen) < size:
@@ -168,36 +189,3 @@ def _choose(table: Table, pool: Instance, fairness: Fairness | None, seed: int) 
         )
         table.source.note(f"the sample has {len(chosen):,} rows, as {cause}.")
     return chosen
-
-
-def _account(instance: Instance, details: dict[str, Any]) -> list[str]:
-    """The details in a few lines for a person."""
-    total, kept, n = details["rows_in_table"], details["rows_kept"], instance.n
-    how = [f"{kept:,} have the colours kept"] if kept < total else []
-    how += [f"sampled with seed {details['sample_seed']}"] if n < kept else []
-    lines = [f"Rows: {n:,} of {total:,}" + (f" ({'; '.join(how)})" if how else "")]
-    if details["id_column"] is not None:
-        lines[0] += f", named by {details['id_column']}"
-    if details["color_columns"]:
-        counts = row_tools.counts_text(instance.color_counts)
-        lines.append(f"Colours, from {listing(details['color_columns'])}: {counts}")
-    for kind, title in (("number", "Numbers"), ("date", "Dates"), ("category", "Categories")):
-        if texts := [_feature_text(report) for report in details["features"] if report["kind"] == kind]:
-            lines.append(
-                f"{title}: {', '.join(texts[:40])}" + (f" and {len(texts) - 40:,} more" if texts[40:] else "")
-            )
-    if details["unused_columns"]:
-        lines.append(f"Not used: {listing(name or '(no name)' for name in details['unused_columns'])}")
-    least = details["least_positive_similarity"]
-    rule = "" if least is None else f", with Gower similarity from {least:.4g}"
-    return [*lines, f"Positive pairs: {instance.listed_pairs:,} of {n * (n - 1) // 2:,}{rule}"]
-
-
-def _feature_text(report: dict[str, Any]) -> str:
-    span = " to ".join(
-        f"{end:.10g}" if isinstance(end, float) else end
-        for key in ("min", "max")
-        if (end := report.get(key)) is not None
-    )
-    missing = f", {report['missing']:,} missing" if report["missing"] else ""
-    return f"{report['name']} ({span or format(report['distinct'], ',') + ' values'}{missing})"

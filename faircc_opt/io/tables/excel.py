@@ -10,7 +10,7 @@ from typing import Any
 
 from faircc_opt.io.cells import folded
 from faircc_opt.io.source import Source, listing, shown
-from faircc_opt.io.tables.table import Row, Table, cell_text, check_shape, from_rows
+from faircc_opt.io.tables.table import MAX_CELLS, Row, Table, cell_text, from_rows
 from faircc_opt.io.xml_guard import refuse_entities
 from faircc_opt.model import FairCCError, import_extra
 
@@ -87,12 +87,12 @@ def _choose_sheet(source: Source, workbook: Any, wanted: Sequence[str]) -> Any:
 
 def _rows(source: Source, sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the stored size is often wrong, and would cut rows off or pad them
-    widest = 0
+    cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
         if values or number > _SHEET_ROWS:
             source.check_size(number, _SHEET_ROWS, "rows of a sheet", "Save the sheet again.")
-            widest += len(values)
-            check_shape(source, widest, 1, None)
+            cells += len(values)
+            source.check_size(cells, MAX_CELLS, "cells", "Save the sheet as CSV.")
             filled = values.count(None) < len(values)
             yield number, ["" if value is None else cell_text(value) for value in values] if filled else []
 

@@ -75,7 +75,10 @@ def kept_rows(table: Table, columns: Sequence[int], colors: Colors) -> list[int]
     return [row for row, entry in enumerate(colors) if all(entry) and all(entry[at] in keep for at in named)]
 
 
-def row_names(table: Table, column: int, rows: Sequence[int]) -> list[str]:
+def row_names(table: Table, column: int | None, rows: Sequence[int], own: Sequence[str] | None) -> list[str]:
+    """The ids in `column`; else the rows' `own` names; else their positions, from 1."""
+    if column is None:
+        return [str(row + 1) if own is None else own[row] for row in rows]
     first: dict[str, int] = {}
     for row in rows:
         name = tidy(table.columns[column][row])
@@ -90,13 +93,14 @@ def row_names(table: Table, column: int, rows: Sequence[int]) -> list[str]:
 def rare_color_advice(instance: Instance, fairness: Fairness) -> str | None:
     """What to do when every cluster needs a colour so rare that hardly any clustering is left."""
     counts = instance.color_counts
-    needed = {str(term.color) for term in (*fairness.ratios, *fairness.shares) if term.low > 0}
+    needed = {str(color) for color, low, _ in (*fairness.ratios, *fairness.shares) if low != 0}
     rarest = min(sorted(needed), key=counts.__getitem__, default=None)
     if rarest is None or counts[rarest] * _RARE >= instance.n:
         return None
     return (
-        f"Every cluster must hold the colour {shown(rarest)}, which only {counts[rarest]:,} of {instance.n:,} "
-        f"rows have, so there are at most {counts[rarest]:,} clusters. {common_colors_advice(counts)}"
+        f"Every cluster must hold the colour {shown(rarest)}, which only {counts[rarest]:,} of "
+        f"{instance.n:,} rows have, so the number of clusters is at most {counts[rarest]:,}. "
+        f"{common_colors_advice(counts)}"
     )
 
 

@@ -15,6 +15,7 @@ from faircc_opt.io.cells import folded, tidy
 from faircc_opt.io.numbers import Number
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import TooLargeError
+from faircc_opt.model.validation import MAX_NODES
 
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 20_000
@@ -60,6 +61,7 @@ class Table:
 def check_shape(source: Source, rows: int, columns: int, max_rows: int | None) -> None:
     source.check_size(columns, MAX_COLUMNS, "columns", "Save only the columns that you need.")
     source.check_size(rows * columns, MAX_CELLS, "cells", "Save only the rows and columns that you need.")
+    source.check_size(rows, MAX_NODES, "rows", "Save a part of the table, and sample from that.")
     if max_rows is not None and rows > max_rows:
         raise TooLargeError(
             f"{source.path}: an instance is built from up to {max_rows:,} rows, and this table has more. "
@@ -90,11 +92,11 @@ def from_rows(
                 )
             row = [*row[:width], *[""] * (width - len(row))]
         if row[-1].strip() == header[-1] and list(map(tidy, row)) == header:
-            source.note(f"skipped {unit} {number}, which repeats the header.")
+            source.note("skipped the rows that repeat the header.")
             continue
         lines.append(number)
         cells.extend(map(pool.setdefault, row, row) if delimiter else row)
-        if len(cells) > MAX_CELLS or len(lines) - 1 == max_rows:
+        if len(cells) > MAX_CELLS or len(lines) > (max_rows or MAX_NODES):
             check_shape(source, len(lines), width, max_rows)
     used = [k for k in range(width) if header[k] or "".join(cells[k::width]).strip()]
     return Table(source, [header[k] for k in used], [cells[k::width] for k in used], lines, unit, delimiter)
