@@ -53,8 +53,7 @@ class FamilyOptions:
         return whole_numbers("--n", self.n)
 
     def dials(self) -> list["Dials"]:
-        from faircc_opt.study.generators import Dials
-        from faircc_opt.study.plan import check_sweep_size
+        from faircc_opt.study.generators import Dials, check_sweep_size
 
         lists: list[Sequence[Any]] = [
             _numbers("--noise", self.noise) or [None],
@@ -100,7 +99,7 @@ class ConstraintOptions:
 
     def _paper_ratios(self, counts: Sequence[int | None]) -> list[tuple[str | None, int | None]]:
         from faircc_opt.study.coloring import paper_ratio
-        from faircc_opt.study.plan import check_sweep_size
+        from faircc_opt.study.generators import check_sweep_size
 
         lows, highs = whole_numbers("--p", self.p) or [1], whole_numbers("--q", self.q)
         check_sweep_size(len(lows), len(highs), len(counts))

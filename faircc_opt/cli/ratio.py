@@ -67,7 +67,9 @@ def command(
     from faircc_opt.model import InputError
     from faircc_opt.study import plan
     from faircc_opt.study.algorithm import Algorithm
-    from faircc_opt.study.sweep import SweepFiles, sweep
+    from faircc_opt.study.files import SweepFiles
+    from faircc_opt.study.generators import check_sweep_size
+    from faircc_opt.study.sweep import sweep
 
     methods, steps = words(method) or ["matching"], words(anchor_step)
     if steps and "matching" not in methods:
@@ -77,7 +79,7 @@ def command(
         for name in methods
         for step in ((steps or ["exact", "pivot"]) if name == "matching" else ["pivot"])
     ]
-    plan.check_sweep_size(count or 1, len(files or [None]))
+    check_sweep_size(count or 1, len(files or [None]))
     seeds = range(seed, seed + (count or (10 if files else 3)))
     sources: plan.Sources
     if files:

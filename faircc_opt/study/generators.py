@@ -13,6 +13,7 @@ from faircc_opt.study.coloring import Coloring
 
 MAX_POSITIVE_PAIRS = 20_000_000
 MAX_NODES_OF_ALL = 6
+MAX_INSTANCES = 200_000
 _FEWER_PAIRS = "Lower --n, or make a sparse graph with --mean-degree 20."
 
 
@@ -140,6 +141,12 @@ def generate(
     dials = Dials(noise, clusters, alignment, density, mean_degree)
     dials.check_read_by(family)
     return Recipe(family, n, Coloring.of(fairness, color_count), dials, seed).build()
+
+
+def check_sweep_size(*factors: int) -> None:
+    check_size(
+        "A sweep", math.prod(factors), MAX_INSTANCES, "Lower --count, or split the sweep.", "instances"
+    )
 
 
 def graph_count(n: int) -> int:

@@ -3,22 +3,20 @@
 import hashlib
 import importlib.metadata
 import itertools
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from faircc_opt.model import Budget, Fairness, InputError, Instance, check_size
+from faircc_opt.model import Budget, Fairness, InputError, Instance
 from faircc_opt.study.algorithm import Algorithm
 from faircc_opt.study.coloring import Coloring
-from faircc_opt.study.generators import Dials, Recipe, graph_count
+from faircc_opt.study.generators import Dials, Recipe, check_sweep_size, graph_count
 from faircc_opt.study.measure import Bench, Measurement, Row
 
-MAX_INSTANCES = 200_000
 THEOREM_RATIOS = ("1:1", "1:2", "1:3", "1:1:1", "1:1:2", "1:1-2", "1:1-2:1-2")
 DEFAULT_FAMILIES = ("random", "planted", "aligned", "geometric", "worst-case")
-DEFAULT_SIZES = (12, 18, 24)
+DEFAULT_SIZES = (8, 12, 18, 24)
 DEFAULT_ALGORITHMS = (Algorithm(anchor_step="exact"), Algorithm(anchor_step="pivot"))
 
 Sources: TypeAlias = Sequence[Recipe] | Mapping[str, Instance]
@@ -58,12 +56,6 @@ def grid(
     numbers = [range(graph_count(shape.n)) if shape.family == "all" else seeds for shape in shapes]
     check_sweep_size(sum(map(len, numbers)))
     return [replace(shape, seed=seed) for shape, each in zip(shapes, numbers, strict=True) for seed in each]
-
-
-def check_sweep_size(*factors: int) -> None:
-    check_size(
-        "A sweep", math.prod(factors), MAX_INSTANCES, "Lower --count, or split the sweep.", "instances"
-    )
 
 
 def _fitted(family: str, coloring: Coloring, n: int) -> int:

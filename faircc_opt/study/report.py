@@ -15,6 +15,10 @@ from faircc_opt.study.tables import Cell, Table
 
 FORMAT_VERSION = 1
 _SHOWN = 3
+_KEY = (
+    "Figures are cost / OPT. The guarantees are at the step's stated a, which for a randomised step bounds\n"
+    "only the mean. The paper states no constant for three colours or more."
+)
 _CLAIM_TEXTS = {
     "paper": "The paper's guarantee, at the run's own a",
     "corrected": "The corrected guarantee, at the run's own a",
@@ -92,7 +96,7 @@ class Report:
         head = f"{len(self.rows):,} rows on {self.done:,} of {self.planned:,} instances"
         lines = [head + (f", {self.resumed:,} of them resumed from the journal." if self.resumed else ".")]
         if self.rows:
-            lines += ["", self.table().text(), "", claims.text(), ""]
+            lines += ["", self.table().text(), _KEY, "", claims.text(), ""]
         lines += self._listed("Finding: the paper's constant is broken", self.findings, PAPER_CLAIMS)
         lines += self._listed("FAILED: a proven claim is violated", self.failures, PROVEN_CLAIMS)
         if self.rows and not self.failures:

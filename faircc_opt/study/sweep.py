@@ -4,65 +4,17 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
-from faircc_opt.io.atomic import check_writable
 from faircc_opt.model import Budget, Fairness, InputError, choose_fairness
 from faircc_opt.study import journal
 from faircc_opt.study.algorithm import Algorithm
+from faircc_opt.study.files import SweepFiles, make_folder
 from faircc_opt.study.generators import Dials, Recipe
 from faircc_opt.study.measure import COLUMNS, Measurement, Row
 from faircc_opt.study.parallel import as_finished
 from faircc_opt.study.plan import DEFAULT_ALGORITHMS, Given, Sources, Trial, run_trial
 from faircc_opt.study.report import Report, rows_table
-
-
-@dataclass(frozen=True)
-class SweepFiles:
-    """Where a sweep writes. Every name starts as the CSV's does."""
-
-    csv: Path
-
-    @classmethod
-    def at(cls, output: str | os.PathLike[str]) -> "SweepFiles":
-        """From a CSV's name, or from a folder, which is made. Refuses now what it could not write later."""
-        path = Path(output)
-        if path.suffix.lower() != ".csv" or path.is_dir():
-            if path.suffix[1:].isalpha() and not path.is_dir():
-                raise InputError(f"A sweep writes several files, not {path}. Give a folder or a .csv name.")
-            make_folder(path)
-            path /= "ratio.csv"
-        files = cls(path)
-        for each in (files.csv, files.journal, files.latex, *files.plots):
-            check_writable(each)
-        return files
-
-    @property
-    def journal(self) -> Path:
-        return self._beside("journal.jsonl")
-
-    @property
-    def latex(self) -> Path:
-        return self._beside("table.tex")
-
-    @property
-    def plots(self) -> list[Path]:
-        return [self._beside("plot.png"), self._beside("plot.pdf")]
-
-    @property
-    def witnesses(self) -> Path:
-        return self._beside("witnesses")
-
-    def _beside(self, ending: str) -> Path:
-        return self.csv.with_name(f"{self.csv.stem}-{ending}")
-
-
-def make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {path}: {error.strerror}. Choose another path.") from error
 
 
 def sweep(
