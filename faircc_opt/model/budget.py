@@ -54,6 +54,10 @@ class Budget:
     def interrupted(self) -> bool:
         return self._interrupt.is_set()
 
+    @property
+    def listening(self) -> bool:
+        return self._progress is not None
+
     def interrupt(self) -> None:
         """End this budget and every part of it now."""
         self._interrupt.set()

@@ -31,7 +31,12 @@ def lean_inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def lean_reordered(function: Function) -> Function:
+    """A lean kernel whose floating-point sums may be taken in any order, so that they vectorise."""
+    return _compile(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _compile(function: Function, **options: object) -> Function:
     settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
         return cast(Function, numba.njit(function, cache=True, **settings))

@@ -118,10 +118,24 @@ class Result:
             f"Lower bound  {self.lower_bound}",
             f"Method       {self.method}, seed {self.seed}, {self.seconds:.2f} s"
             + (", interrupted" if self.interrupted else ""),
+            *self._matching_lines(),
             *(f"Note         {note}" for note in self.notes),
             *self._cluster_lines(),
         ]
         return "\n".join(map(printable, lines))
+
+    def _matching_lines(self) -> list[str]:
+        facts = self.details
+        if "anchor_step" not in facts:
+            return []
+        lines = [f"Matching     w(M) = {facts['matching_weight']}, anchor cost C = {facts['anchor_cost']}"]
+        if facts.get("guarantee") is not None:
+            mean = ", in expectation" if facts["guarantee_in_expectation"] else ""
+            stated = (
+                "" if facts["paper_guarantee"] is None else f"; the paper states {facts['paper_guarantee']:g}"
+            )
+            lines.append(f"Guarantee    {facts['guarantee']:g} times the optimum{mean}{stated}")
+        return lines
 
     def _cluster_lines(self) -> list[str]:
         sizes, counts = np.bincount(self.labels), self.color_counts()
