@@ -1,5 +1,6 @@
-"""Methods that prove the optimum."""
+"""Methods that prove the optimum. The ILP is in `exact.ilp`, which loads PuLP."""
 
 from faircc_opt.exact.enumeration import enumerate_optimum
+from faircc_opt.exact.portfolio import best_interval, first_clustering, prove
 
-__all__ = ["enumerate_optimum"]
+__all__ = ["best_interval", "enumerate_optimum", "first_clustering", "prove"]

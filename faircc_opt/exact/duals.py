@@ -1,0 +1,65 @@
+"""Node prices, and the bound that they prove.
+
+The engine maximises the weight joined inside clusters; the cost is a constant less that. If no allowed
+cluster joins more weight than its nodes' prices add up to, then no clustering joins more than the sum of all
+prices.
+"""
+
+import math
+
+import numpy as np
+
+from faircc_opt.model import Bools, Floats, Ints
+
+
+class Columns:
+    """A set of clusters, one row each, with the weight that each joins."""
+
+    def __init__(self, members: Bools, values: Floats) -> None:
+        self.members, self.values = members, values
+
+    @classmethod
+    def of(cls, members: Bools, weights: Floats) -> "Columns":
+        """The distinct, non-empty rows of `members`. Their values are whole numbers, exact in float64."""
+        rows = members[members.any(axis=1)]
+        packed = np.ascontiguousarray(np.packbits(rows, axis=1))
+        _, first = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)
+        rows = rows[np.sort(first)]
+        values = [((block @ weights) * block).sum(axis=1) / 2 for block in _blocks(rows)]
+        return cls(rows, np.concatenate(values))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, chosen: Bools | Ints) -> "Columns":
+        return Columns(self.members[chosen], self.values[chosen])
+
+    def __add__(self, other: "Columns") -> "Columns":
+        return Columns(np.concatenate([self.members, other.members]), np.append(self.values, other.values))
+
+    def profits(self, prices: Floats) -> Floats:
+        """Each cluster's value less its price: its reduced cost, with the sign turned."""
+        charges: Floats = np.concatenate([block @ prices for block in _blocks(self.members)])
+        return self.values - charges
+
+
+def _blocks(members: Bools) -> list[Bools]:
+    """NumPy turns a block into floats to multiply it, which a whole long list would not have room for."""
+    return [members[start : start + 4096] for start in range(0, max(1, len(members)), 4096)]
+
+
+def covering(prices: Floats, columns: Columns, weights: Floats) -> Floats:
+    """Prices close to the given ones, at which none of the columns has a profit.
+
+    They lie on a binary grid so coarse that every sum of prices and weights is exact in float64. So the
+    profits and the total computed from them carry no rounding error.
+    """
+    n = len(prices)
+    prices = np.clip(np.nan_to_num(prices), -(2.0**49) / n, 2.0**49 / n)
+    largest_sum = n * (2 * np.abs(prices).max() + np.abs(weights).sum(axis=1).max() + 2)
+    grid = 2.0 ** (math.frexp(largest_sum)[1] - 52)
+    prices = np.ceil(prices / grid) * grid
+    steps = (columns.profits(prices) / grid).astype(np.int64)
+    shortfall = -(-steps // columns.members.sum(axis=1))
+    lifted: Floats = prices + grid * int(shortfall.max(initial=0))
+    return lifted
