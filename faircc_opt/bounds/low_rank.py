@@ -14,9 +14,9 @@ from faircc_opt.bounds.rows import Rows, fairness_rows
 from faircc_opt.model import Budget, Fairness, Floats, Instance, Ints
 from faircc_opt.model.compiled import lean
 
-_RANK = 128
+_RANK = 96
 _SLICE = 600
-_STEPS = 200
+_STEPS = 100
 _MOMENTUM = 0.7
 _LENGTHS = (0.3, 0.01)  # of a node's step, first and last
 _SMOOTHING = (0.6, 0.15)
@@ -78,15 +78,13 @@ class _Fit:
             self._move_rows(gradient[:, _RANK:] * (len(factor) / len(point)), smoothing)
 
     def _move_factor(self, gradient: Floats, length: float) -> None:
-        """Whiten by the factor's own covariance, then move every node equally far."""
-        some = self._factor[: 4 * _SLICE]
-        covariance = some.T @ some
-        covariance += np.eye(_RANK, dtype=np.float32) * (0.3 * covariance.trace() / _RANK)
+        """Move equally far along every axis of the step. A few stiff axes would otherwise drown the rest."""
         self._velocity *= _MOMENTUM
         self._velocity += gradient
-        direction = (gradient + _MOMENTUM * self._velocity) @ np.linalg.inv(covariance)
-        direction *= length / (np.sqrt(np.einsum("ij,ij->i", direction, direction))[:, None] + 1e-20)
-        self._factor -= direction
+        direction = gradient + _MOMENTUM * self._velocity
+        values, axes = np.linalg.eigh(direction.T @ direction)
+        values = (np.abs(values) + 1e-6 * values[-1] + 1e-12) * (_RANK / len(direction))
+        self._factor -= direction @ (axes * (length / np.sqrt(values)) @ axes.T)
 
     def _move_rows(self, activity: Floats, smoothing: float) -> None:
         rate = _ROW_RATE * smoothing / activity.size**0.5 / len(activity) ** 0.5
@@ -119,7 +117,7 @@ def _byte_weights(instance: Instance, order: Ints, unit: float, budget: Budget) 
 
 
 @lean
-def _soft_step(added: Floats, levels: Ints, first: int, steepness: float) -> None:
+def _soft_step(added: Floats, levels: Ints, first: int, steepness: np.float32) -> None:
     """Overwrite `added` with the smoothed best X for it: near 1 where the reduced weight is positive."""
     for u in range(len(added)):
         line, weights = added[u], levels[u]

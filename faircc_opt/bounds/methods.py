@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import replace
-from functools import cache
-from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.bounds.cheap import cheap_bound
 from faircc_opt.bounds.low_rank import certificate_seconds, low_rank_bound
 from faircc_opt.bounds.relaxation import SDP, STAR_LP, TRIANGLE_LP, Relaxation, Run, step_seconds
 from faircc_opt.model import Budget, Fairness, InputError, Instance, Ints, canonical, check_size
+from faircc_opt.model.blas import one_blas_thread
 
 METHODS = ("auto", "lp", "triangle-lp", "sdp", "cheap")
 MAX_NODES = 4_000
@@ -55,16 +53,10 @@ def lower_bound(
         return Bound(0.0, name, {"stopped": "solved", "converged": True}, np.eye(instance.n))
     if method == "cheap":
         return _cheap(instance, fairness, budget)
-    # How BLAS splits a product changes its rounding, and with it the whole run.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if method == "auto":
             return _auto(instance, fairness, budget, incumbent, seed)
         return _relax(instance, fairness, budget, _RELAXATIONS[method], incumbent, seed)
-
-
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
 
 
 def _auto(instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int) -> Bound:

@@ -131,7 +131,7 @@ def _grow_star(graph: _Residual, centre: int, first: int, leaves: Ints) -> tuple
     """Fill `leaves` greedily from the centre's pair at `first`. Returns their number and the amount."""
     leaves[0], size, amount = graph.nodes[first], 1, np.int64(graph.left[first])
     for place in range(first + 1, min(first + _WINDOW, graph.starts[centre + 1])):
-        node, possible, checked = np.int64(graph.nodes[place]), min(amount, graph.left[place]), 0
+        node, possible, checked = int(np.int64(graph.nodes[place])), min(amount, graph.left[place]), 0
         while possible > 0 and checked < size:
             possible = min(possible, -_left(graph, leaves[checked], node))
             checked += 1
@@ -154,7 +154,7 @@ def _pack_cycles(graph: _Residual, sources: Ints, queue: Ints, parents: Ints, se
             if seen[source] != source:
                 _search(graph, source, queue, parents, seen)
             if seen[graph.nodes[place]] == source:
-                total += _take_cycle(graph, source, np.int64(graph.nodes[place]), parents)
+                total += _take_cycle(graph, source, int(np.int64(graph.nodes[place])), parents)
     return total
 
 

@@ -1,4 +1,4 @@
-"""Repair any clustering to a strictly fair one: choose fair colour counts, then fill them by min-cost flow."""
+"""Make any clustering strictly fair: choose fair colour counts, then fill them by min-cost flow."""
 
 import numpy as np
 from scipy import optimize, sparse

@@ -1,11 +1,15 @@
 """The `faircc` command. Each subcommand is the function `command` of the module of its name."""
 
+import functools
 import importlib
-import importlib.util
+import io
 import sys
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
+from faircc_opt import __version__
 from faircc_opt.cli.options import with_option_groups
 from faircc_opt.cli.terminal import print_message
 
@@ -14,25 +18,62 @@ COMMANDS = (
     "experiments", "demo",
 )  # fmt: skip
 
+_COMPILING = "Compiling the solver, which takes up to a minute beyond any time limit. "
+_ONCE = "Later runs skip this."
+_EVERY_TIME = "No cache folder can be written, so every run will. Set NUMBA_CACHE_DIR to one that can."
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"faircc-opt {__version__}")
+        raise typer.Exit
+
+
+def _before_command(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fair correlation clustering: proven optima, lower bounds and approximation ratios."""
+
 
 def build_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback(help="Fair correlation clustering: proven optima, lower bounds and ratios.")(lambda: None)
+    app.callback()(_before_command)
     for name in COMMANDS:
-        path = f"{__name__}.{name.replace('-', '_')}"
-        if importlib.util.find_spec(path):
-            app.command(name)(with_option_groups(importlib.import_module(path).command))
+        module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
+        app.command(name)(_guarded(with_option_groups(module.command)))
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 on an answer, 1 on a failed check, 2 on bad input."""
-    try:
-        build_app()(arguments, prog_name="faircc")
-    except Exception as error:
-        from faircc_opt.model.errors import FairCCError
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # a colour's name may not fit the terminal's code page
+    build_app()(arguments, prog_name="faircc")
 
-        if not isinstance(error, FairCCError):
-            raise
-        print_message(f"Error: {error}")
-        sys.exit(2)
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, with a notice when it compiles, and one message in place of a traceback on bad input."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        from faircc_opt.model import FairCCError
+        from faircc_opt.model.clock import CLOCK
+
+        CLOCK.on_compile = lambda: print_message(
+            _COMPILING + (_ONCE if CLOCK.cache_writable else _EVERY_TIME)
+        )
+        try:
+            command(**values)
+        except FairCCError as error:
+            print_message(f"Error: {error}")
+            raise typer.Exit(2) from None
+        except MemoryError:
+            print_message("Error: the machine ran out of memory. Use a smaller input, as with --sample N.")
+            raise typer.Exit(2) from None
+
+    return run

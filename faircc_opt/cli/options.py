@@ -16,6 +16,7 @@ import typer
 if TYPE_CHECKING:
     from faircc_opt.model import Fairness
 
+Input = Annotated[Path, typer.Argument(metavar="INPUT", help="A graph file or a table.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop after this long; inf for no limit.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="Seed of every random choice.")]
 Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use. Default: all.")]

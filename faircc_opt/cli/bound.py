@@ -1,0 +1,80 @@
+"""`faircc bound`: a lower bound alone."""
+
+import json
+import time
+from typing import Annotated
+
+import typer
+
+from faircc_opt.cli.inputs import InputOptions
+from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
+from faircc_opt.cli.progress import live_progress, time_left
+from faircc_opt.cli.terminal import print_json, print_lines, print_message
+
+_ENDINGS = {
+    "incumbent": "it meets the cost of a fair clustering, so it is the optimum",
+    "solved": "the method ran to its end",
+    "stalled": "the method stopped gaining",
+    "time": "the run was cut short, and more time may raise it",
+}
+
+
+def command(
+    path: Input,
+    inputs: InputOptions,
+    fairness: FairnessOptions,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="auto, lp, triangle-lp, sdp or cheap.")
+    ] = "auto",
+    time_limit: TimeLimit = 60.0,
+    seed: Seed = 0,
+    threads: Threads = None,
+    output: Output = None,
+    as_json: Json = False,
+) -> None:
+    """Prove a lower bound on the cost of every fair clustering. -o writes the JSON."""
+    started = time.monotonic()
+    from faircc_opt import solver
+    from faircc_opt.io import atomic
+    from faircc_opt.model import choose_fairness
+
+    if output is not None:
+        atomic.check_writable(output)
+    loaded = inputs.load(path, fairness.parse(), seed)
+    if output is not None:
+        loaded.check_not_input(output)
+    constraint = choose_fairness(loaded.instance, loaded.fairness)
+    for note in loaded.notes:
+        print_message(note)
+    with live_progress() as progress:
+        found = solver.bound(
+            loaded.instance,
+            constraint,
+            method=method.lower(),
+            time_limit=time_left(time_limit, started),
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    seconds = time.monotonic() - started
+    document = {
+        "format_version": 1,
+        "lower_bound": found.lower_bound,
+        "value": found.value,
+        "fairness": constraint.to_dict(),
+        "method": found.method,
+        "seed": seed,
+        "seconds": round(seconds, 4),
+        "details": dict(found.details),
+        "input": loaded.details,
+    }
+    if as_json:
+        print_json(document)
+    else:
+        print_lines(
+            f"Constraint   {constraint}",
+            f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
+            f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
+        )
+    if output is not None:
+        atomic.write_text(output, json.dumps(document) + "\n")

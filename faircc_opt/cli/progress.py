@@ -1,0 +1,57 @@
+"""Progress of a long solve, on stderr."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from faircc_opt.cli.counter import status_line
+
+if TYPE_CHECKING:
+    from faircc_opt.model import Progress
+
+_QUIET_SECONDS = 2.0
+
+
+def time_left(time_limit: float, started: float) -> float:
+    """A command's limit covers its imports and reading the input, unless they have taken over half of it."""
+    return max(time_limit - (time.monotonic() - started), time_limit / 2) if time_limit > 0 else time_limit
+
+
+class _Standing:
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+        self._stage = "starting"
+        self._cost: int | None = None
+        self._bound: int | None = None
+
+    def update(self, progress: "Progress") -> None:
+        self._stage = progress.stage
+        self._cost = min((c for c in (self._cost, progress.cost) if c is not None), default=None)
+        self._bound = max((b for b in (self._bound, progress.lower_bound) if b is not None), default=None)
+
+    def __str__(self) -> str:
+        known = {"cost": self._cost, "lower bound": self._bound}
+        figures = "".join(f", {name} {value}" for name, value in known.items() if value is not None)
+        return f"{time.monotonic() - self._start:.0f} s: {self._stage}{figures}"
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[["Progress"], None]]:
+    """A listener that shows nothing for a short run, and then the stage, the cost and the bound."""
+    standing, done = _Standing(), threading.Event()
+
+    def show() -> None:
+        if not done.wait(_QUIET_SECONDS):
+            with status_line() as display:
+                while not done.wait(0.25):
+                    display(str(standing), 0, None)
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield standing.update
+    finally:
+        done.set()
+        thread.join()

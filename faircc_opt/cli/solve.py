@@ -1,0 +1,79 @@
+"""`faircc solve`: the best fair clustering, with a lower bound."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from faircc_opt.cli.inputs import InputOptions
+from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
+from faircc_opt.cli.progress import live_progress, time_left
+from faircc_opt.cli.terminal import print_json, print_message
+
+_METHOD_HELP = (
+    "auto, exact, ilp, enumeration, search, matching (the paper's algorithm), lp-round; "
+    "or a baseline: cc, wmatch, ufaircc, ccmerge."
+)
+
+
+def command(
+    path: Input,
+    inputs: InputOptions,
+    fairness: FairnessOptions,
+    method: Annotated[str, typer.Option(metavar="NAME", help=_METHOD_HELP)] = "auto",
+    anchor_step: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For matching: pivot, best-pivot (default), exact or lp."),
+    ] = None,
+    best_anchor: Annotated[
+        bool, typer.Option("--best-anchor", help="For matching at 1:1:...:1: try each colour as the anchor.")
+    ] = False,
+    export_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the triangle ILP, as .lp or .mps.")
+    ] = None,
+    time_limit: TimeLimit = 60.0,
+    seed: Seed = 0,
+    threads: Threads = None,
+    output: Output = None,
+    as_json: Json = False,
+) -> None:
+    """Find the best fair clustering, with a proven lower bound. -o takes a .json or .csv file."""
+    started = time.monotonic()
+    from faircc_opt import solver
+    from faircc_opt.io import atomic, results
+    from faircc_opt.model import choose_fairness
+
+    if output is not None:
+        results.check_result_path(output)
+    loaded = inputs.load(path, fairness.parse(), seed)
+    if output is not None:
+        loaded.check_output(output)
+    constraint = choose_fairness(loaded.instance, loaded.fairness)
+    for note in loaded.notes:
+        print_message(note)
+    if export_model is not None:
+        from faircc_opt.exact import ilp
+
+        loaded.check_not_input(export_model)
+        with atomic.atomic_path(export_model) as scratch:
+            ilp.export_model(loaded.instance, constraint, scratch)
+    with live_progress() as progress:
+        result = solver.solve(
+            loaded.instance,
+            constraint,
+            method=method.lower(),
+            time_limit=time_left(time_limit, started),
+            seed=seed,
+            threads=threads,
+            anchor_step=anchor_step,
+            best_anchor=best_anchor,
+            progress=progress,
+        )
+    # Printed first, so that a disk that has filled up meanwhile does not lose the answer.
+    if as_json:
+        print_json(result.to_dict() | {"input": loaded.details})
+    else:
+        print(result.summary(), flush=True)
+    if output is not None:
+        loaded.write_result(result, output)
