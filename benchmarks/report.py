@@ -7,7 +7,9 @@ from collections.abc import Iterable
 
 
 def print_row(*cells: object, first_width: int = 40, width: int = 10) -> None:
-    texts = ["-" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells]
+    texts = [
+        "-" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells
+    ]
     print(texts[0].ljust(first_width), *(text.rjust(width) for text in texts[1:]), flush=True)
 
 

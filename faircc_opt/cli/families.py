@@ -93,7 +93,8 @@ class ConstraintOptions:
                 raise _error("--ratio says the same as --p and --q. Give one or the other.")
             asked = self._paper_ratios(counts)
         else:
-            asked = [(ratio, k) for ratio in [*ratios] or [None] for k in counts]
+            choices: Sequence[str | None] = ratios or [None]
+            asked = [(ratio, k) for ratio in choices for k in counts]
         parsed = [(FairnessOptions(ratio, self.share, self.max_share).parse(), k) for ratio, k in asked]
         return [(fairness, count) for fairness, count in parsed if fairness is not None]
 

@@ -1,13 +1,12 @@
 """What a sweep will measure: every combination of the given settings, checked before any is run."""
 
 import hashlib
-import importlib.metadata
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple, TypeAlias
 
+from faircc_opt import __version__
 from faircc_opt.model import Budget, Fairness, InputError, Instance
 from faircc_opt.study.algorithm import Algorithm
 from faircc_opt.study.coloring import Coloring
@@ -81,7 +80,7 @@ class Trial:
         source = self.source
         described = source if isinstance(source, Recipe) else (source.name, _digest(source.instance))
         algorithms = [(each.name, each.method, each.step_name) for each in self.algorithms]
-        settings = (_version(), described, algorithms, self.seeds, float(self.time_limit), self.runs)
+        settings = (__version__, described, algorithms, self.seeds, float(self.time_limit), self.runs)
         return hashlib.sha256(repr(settings).encode()).hexdigest()[:20]
 
 
@@ -104,8 +103,3 @@ def _digest(instance: Instance) -> str:
     for array in (*instance.edges(), instance.color_ids):
         digest.update(array.astype("<i8").tobytes())
     return digest.hexdigest()
-
-
-@cache
-def _version() -> str:
-    return importlib.metadata.version("faircc-opt")
