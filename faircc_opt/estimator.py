@@ -1,5 +1,6 @@
 """Fair correlation clustering as a scikit-learn estimator. It needs the `sklearn` extra."""
 
+import warnings
 from pathlib import Path
 from typing import Any, Self
 
@@ -70,7 +71,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None, *, sensitive_features: Any = None) -> Self:
-        """Cluster the rows of X. `sensitive_features` has a colour per row, or a column per attribute."""
+        """Cluster the rows of X. `sensitive_features` has a colour or a set per row, or several columns."""
         if self.affinity not in _AFFINITIES:
             raise InputError(f"The affinity {self.affinity!r} is unknown. Use one of {_AFFINITIES}.")
         fairness = self._fairness(sensitive_features)
@@ -116,9 +117,8 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
 
     def _from_rows(self, X: Any, sensitive_features: Any) -> Instance:
         if not hasattr(X, "columns"):
-            X = (
-                X if hasattr(X, "shape") else np.asarray(X, dtype=object)
-            )  # keeps numbers beside words numbers
+            # As objects, numbers stay numbers beside words.
+            X = X if hasattr(X, "shape") else np.asarray(X, dtype=object)
             array = check_array(X, dtype=None, accept_sparse="csc", ensure_all_finite=False)
             X = _columns(array.toarray() if hasattr(array, "toarray") else array)
         share, threshold = self._rule()
@@ -131,6 +131,8 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
             for column in ([] if named is None else named)
         }
         features = read_features(table, every, range(len(table.lines)), codes)
+        for note in table.source.notes:
+            warnings.warn(note, stacklevel=3)
         return building.signed(_nodes(len(table.lines), sensitive_features), features, options)[0]
 
     def _from_matrix(self, X: Any, sensitive_features: Any) -> Instance:
@@ -158,6 +160,8 @@ def _nodes(n: int, sensitive_features: Any) -> Instance:
         return Instance.from_edges(n, [])
     if not hasattr(sensitive_features, "columns"):
         array = np.asarray(sensitive_features, dtype=object)
+        if array.ndim == 1 and any(isinstance(entry, list | tuple | set | frozenset) for entry in array):
+            return Instance.from_edges(n, [], colors=array)
         sensitive_features = _columns(array if array.ndim == 2 else array.reshape(-1, 1))
     source = Source(Path("sensitive_features"), ReadOptions(missing=()))
     table = frames.from_frame(source, sensitive_features, None)

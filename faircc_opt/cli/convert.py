@@ -55,7 +55,7 @@ def command(
     for note in loaded.notes:
         print_message(note)
     if output is None:
-        print(writing.instance_text(instance, format), end="")
+        typer.echo(writing.instance_text(instance, format).encode(), nl=False)  # UTF-8 in any locale
         return
     for file in outputs:
         loaded.check_not_input(file)

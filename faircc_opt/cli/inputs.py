@@ -42,9 +42,7 @@ class InputOptions:
     positive_share: Annotated[
         float | None, _table("SHARE", "This share of pairs, the most similar, is positive. Default: 0.25.")
     ] = None
-    threshold: Annotated[float | None, _table("T", "Pairs at least this similar (0 to 1) are positive.")] = (
-        None
-    )
+    threshold: Annotated[float | None, _table("T", "The least similarity of a positive pair: 0 to 1.")] = None
     sample: Annotated[int | None, _table("N", "Use N random rows, in counts that can be fair.")] = None
     keep_colors: Annotated[Text, _table("A,B", "Use only the rows of these colours.")] = None
     sheet: Annotated[Text, _table("NAME", "The sheet of an Excel workbook.")] = None

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 
 from faircc_opt.io.options import ReadOptions, split_names
+from faircc_opt.io.source import Source, listing, shown
 
 _MISSING = ("?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n")
 _SIGNED_NUMBER = re.compile(r"[-+]([0-9]+|[0-9]*[.,][0-9]+)([eE][-+]?[0-9]+)?")
@@ -34,12 +35,16 @@ def missing_marks(options: ReadOptions) -> frozenset[str]:
     return frozenset(["", *map(folded, marks)])
 
 
-def usual_spellings(counts: Counter[str]) -> dict[str, str]:
-    """For each text, the commonest spelling of the same word."""
+def usual_spellings(source: Source, counts: Counter[str]) -> dict[str, str]:
+    """For each colour as written, the commonest spelling of the same word."""
     usual: dict[str, str] = {}
     for text in sorted(counts, key=lambda text: (-counts[text], tidy(text))):
         usual.setdefault(folded(text), tidy(text))
-    return {text: usual[folded(text)] for text in counts}
+    spelling, marks = {text: usual[folded(text)] for text in counts}, missing_marks(source.options)
+    changed = {tidy(text): word for text, word in spelling.items() if folded(text) not in marks}
+    if merged := [f"{shown(text)} as {shown(word)}" for text, word in changed.items() if text != word]:
+        source.note(f"read the colour {listing(merged, 5)}.")
+    return spelling
 
 
 def csv_cell(text: str) -> str:

@@ -5,8 +5,8 @@ from itertools import islice
 
 from faircc_opt.io.fields import SHEET_DELIMITERS, records
 from faircc_opt.io.graphs import pace
+from faircc_opt.io.graphs.comment import COMMENT
 from faircc_opt.io.graphs.edge_list import end_columns
-from faircc_opt.io.graphs.weights import COMMENT
 from faircc_opt.io.options import TABLE_ONLY
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import InputError
@@ -73,6 +73,11 @@ def _by_shape(source: Source) -> str:
             raise source.error("the file is empty. Check the path.")
         return "edges"
     if len(top[0]) == 1 and top[0][0].isdigit() and all(map(_all_numbers, top)):
+        if _is_counted_edge_list(top):
+            raise source.error(
+                "this may be CP-Lib, or a count above an edge list. Pass --format cplib; or start the line "
+                "of the count with #."
+            )
         return "cplib"
     if len(top[0]) > 3 and all(map(_all_numbers, top)) and _is_one_line_cplib(top):
         return "cplib"
@@ -97,6 +102,13 @@ def _by_shape(source: Source) -> str:
 
 def _all_numbers(fields: list[str]) -> bool:
     return all(map(_NUMBER.fullmatch, fields))
+
+
+def _is_counted_edge_list(top: list[list[str]]) -> bool:
+    """The rows of a triangle shrink, and those of an edge list all start with two node numbers."""
+    rows = top[1:]
+    even = len(rows) > 1 and set(map(len, rows)) in ({2}, {3})
+    return even and all(u.isdigit() and v.isdigit() for u, v, *_ in rows)
 
 
 def _is_one_line_cplib(top: list[list[str]]) -> bool:

@@ -16,7 +16,7 @@ from faircc_opt.model import InputError
 
 Record = tuple[int, list[str]]
 SHEET_DELIMITERS = {".csv": ",", ".tsv": "\t"}
-SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+SEPARATOR_LINE = re.compile(r'"?sep=([^"])"?\s*', re.IGNORECASE)
 _COMMENTS = ("#", "%", "//")
 _NUMBERS_ONLY = re.compile(r"[-+.0-9\s]*")
 _SAMPLE_LINES = 200
@@ -39,13 +39,13 @@ def records(source: Source, is_data: Callable[[list[str]], bool] | None = None) 
             continue
         if not (commented and line.lstrip().startswith(_COMMENTS)) or (is_data and is_data(fields)):
             yield number, [plain_cell(field) for field in fields] if guarded else fields
-        elif doubt is None and is_data and len(fields) in (2, 3) and re.fullmatch(r"[#%]\w+", fields[0]):
+        elif doubt is None and is_data and len(fields) in (2, 3) and re.fullmatch(r"[#%]\w\S*", fields[0]):
             doubt = number
             source.note(f'line {number} is skipped as a comment. If it holds an id, quote it: "{fields[0]}".')
 
 
 def _splitter(source: Source) -> Callable[[str], list[str]]:
-    delimiter = source.options.separator or _delimiter(source)
+    delimiter = delimiter_of(source)
     if source.text.isascii() and '"' not in source.text:  # most large files: one call splits a line
         if delimiter == " ":
             return str.split
@@ -65,8 +65,10 @@ def _splitter(source: Source) -> Callable[[str], list[str]]:
     return split
 
 
-def _delimiter(source: Source) -> str:
+def delimiter_of(source: Source) -> str:
     """A tab, semicolon, comma or bar that most lines have; else a space, for any white space."""
+    if source.options.separator:
+        return source.options.separator
     lines = (line[:10_000] for _, line in source.lines() if not line.lstrip().startswith(_COMMENTS))
     top = list(islice(lines, _SAMPLE_LINES))
     if top and (declared := SEPARATOR_LINE.fullmatch(top[0])):

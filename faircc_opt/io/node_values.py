@@ -8,6 +8,7 @@ from faircc_opt.io.cells import folded, tidy
 from faircc_opt.io.fields import Record, records
 from faircc_opt.io.graphs.assembly import is_numbering, numbering
 from faircc_opt.io.source import Source, listing, shown
+from faircc_opt.model.validation import MAX_NODES
 
 ID_WORDS = ("id", "node", "node_id", "node id", "nodeid", "vertex", "name", "index", "")
 HEADER_ROWS = 5
@@ -24,6 +25,10 @@ class NodeValues(NamedTuple):
     headed: bool
 
 
+def check_node_lines(source: Source) -> None:
+    source.check_lines(MAX_NODES, "Give one line per node, and work on a sample of the nodes.")
+
+
 def read_node_values(
     source: Source, what: str, n: int | None = None, column: str | None = None
 ) -> NodeValues:
@@ -31,6 +36,7 @@ def read_node_values(
 
     `n` is the number of nodes, where that is known. `column` names the values' column in a header.
     """
+    check_node_lines(source)
     rows = list(records(source))
     if any(mark in source.text for mark in ("#", "%", "//")):
         used = {folded(fields[-1]) for _, fields in rows}  # "#tag red" is a node if others are red too

@@ -42,6 +42,8 @@ def parse_number(text: str, mark: str) -> float | None:
         return None
     signs = [part for part in parts.group("open", "sign", "inner", "after") if part]
     digits = re.sub(f"[^0-9{mark}]", "", parts["digits"]).replace(",", ".")
+    if parts["power"] and len(digits) < len(parts["digits"]):  # 1.200E+03 does not group thousands
+        return None
     value = float(digits + (parts["power"] or "")) / (100 if parts["percent"] else 1)
     if len(signs) > 1 or not math.isfinite(value):
         return None
@@ -73,8 +75,13 @@ class Readings:
             return min(self.values, key=lambda mark: self.values[mark].count(None))
         if len(others := set(elsewhere)) == 1:
             return others.pop()
-        # Only files that are split by semicolons use the point to group thousands.
-        return "." if delimiter != ";" and not any("," in text for text in self.doubtful) else None
+        if delimiter == ";" or any("," in text for text in self.doubtful):
+            return None
+        # Where points group thousands, commas do not split cells, and 1.234 stands beside 999 and not 0.999.
+        plain = any(
+            value and "." not in text for text, value in zip(self.texts, self.values["."], strict=True)
+        )
+        return None if plain and delimiter != "," else "."
 
     def doubt(self) -> str:
         text = self.doubtful[0]

@@ -1,45 +1,17 @@
-"""Results on disk: ours written as JSON or CSV, and anyone's clustering read back."""
+"""Writing a result, as JSON or as rows with a cluster column."""
 
 import json
-import math
-import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from faircc_opt.io import atomic
-from faircc_opt.io.cells import folded, missing_marks, tidy
-from faircc_opt.io.fields import SHEET_DELIMITERS, records, records_text
+from faircc_opt.io.cells import folded
+from faircc_opt.io.fields import SHEET_DELIMITERS, records_text
 from faircc_opt.io.graphs.assembly import numbering
-from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
-from faircc_opt.io.node_values import HEADER_ROWS, ID_WORDS, node_order, read_node_values
-from faircc_opt.io.options import FilePath, ReadOptions
-from faircc_opt.io.source import Source, shown
-from faircc_opt.io.tables.delimited import read_delimited
+from faircc_opt.io.options import FilePath
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, canonical
-from faircc_opt.model.result import RESULT_FORMAT_VERSION
-
-_WHOLE = re.compile(r"^(-?\d+)(?:[.,]0+(?:e\+00)?)?$")
-_CLUSTER_COLUMN = re.compile(r"cluster(_[0-9]+)?")
-
-
-@dataclass(frozen=True, eq=False)
-class Claim:
-    """A clustering from a file, with what the file claims about it: None where it claims nothing."""
-
-    labels: Ints
-    cost: float | None = None
-    lower_bound: float | None = None
-    status: str | None = None
-    fair: bool | None = None
-    fairness: Fairness | None = None
-    notes: tuple[str, ...] = ()
+from faircc_opt.model import InputError, Result
 
 
 def check_result_path(path: FilePath) -> None:
@@ -76,148 +48,3 @@ def write_result(
     )
     rows = zip(*columns, labels, strict=True)
     atomic.write_text(path, records_text([[*header, name], *rows], Path(path)))
-
-
-def read_result(path: FilePath, instance: Instance, *, encoding: str | None = None) -> Claim:
-    """Read a clustering of `instance`: result JSON, a JSON list, labels one a line, or a cluster column."""
-    source = Source(Path(path), ReadOptions(encoding=encoding))
-    if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]])', source.text):
-        return _json_claim(source, instance)
-    top = (fields for _, fields in islice(records(source), HEADER_ROWS) if len(fields) > 1)
-    if any(_CLUSTER_COLUMN.fullmatch(folded(name)) for fields in top for name in fields):
-        labels = _column_labels(source, instance)
-    else:
-        labels = _line_labels(source, instance)
-    return Claim(_numbered(labels), notes=tuple(source.notes))
-
-
-def _numbered(labels: Sequence[str]) -> Ints:
-    """Cluster numbers from labels of any text. A spreadsheet may have turned some 1 into 1.0."""
-    numbers: dict[str, int] = {}
-    keys = (_WHOLE.sub(r"\1", unicodedata.normalize("NFKC", label).strip()) for label in labels)
-    return canonical(np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64))
-
-
-def _line_labels(source: Source, instance: Instance) -> list[str]:
-    rows = list(records(source))
-    if len(rows) == 1 and len(rows[0][1]) == instance.n:
-        return rows[0][1]
-    ids, labels, lines, _ = read_node_values(source, "cluster", instance.n)
-    _check_filled(source, labels, lines)
-    return [labels[row] for row in node_order(source, ids, len(labels), instance.names)]
-
-
-def _column_labels(source: Source, instance: Instance) -> list[str]:
-    table = read_delimited(source, wanted=["cluster"])
-    header = list(map(folded, table.header))
-    at = max((k for k, name in enumerate(header) if _CLUSTER_COLUMN.fullmatch(name)), default=-1)
-    labels = table.columns[at]
-    _check_filled(source, labels, table.lines)
-    others = [(header[k], column) for k, column in enumerate(table.columns) if column is not labels]
-    ids = _id_column(others, instance.names)
-    if ids is None:
-        _check_color_order(source, [column for _, column in others], instance)
-    return [labels[row] for row in node_order(source, ids, len(labels), instance.names)]
-
-
-def _id_column(columns: list[tuple[str, Sequence[str]]], names: Sequence[str]) -> Sequence[str] | None:
-    """The column that names the nodes, or None if the rows stand in node order."""
-    known = set(names)
-    cells = [(name, c if set(c) == known else list(map(tidy, c))) for name, c in columns]
-    counted = all(map(str.isdigit, names))  # then a column of ranks or ages could match by chance
-    for name, column in cells:
-        if set(column) == known and (
-            not counted or tuple(column) == tuple(names) or (name and name in ID_WORDS)
-        ):
-            return column
-    by_chance = [column for _, column in cells if set(column) == known and len(known) > 12]
-    return next(iter(by_chance + [column for name, column in cells if name in ("node", "id")]), None)
-
-
-def _check_color_order(source: Source, columns: list[Sequence[str]], instance: Instance) -> None:
-    """Rows without ids are matched by position, which is wrong if their colours show another order."""
-    colors = list(map(folded, instance.colors))
-    alike = [cells for column in columns if sorted(cells := list(map(folded, column))) == sorted(colors)]
-    if alike and colors not in alike:
-        raise source.error(
-            "its rows are not those of the input, in the same order. Use the same --sample and --seed as "
-            "the run did, and do not sort the rows unless an --id-column names them."
-        )
-
-
-def _check_filled(source: Source, labels: Sequence[str], lines: Sequence[int]) -> None:
-    """A word among numbers, such as #DIV/0!, would otherwise make a cluster of its own."""
-    marks = missing_marks(source.options)
-    numbered = len(labels) > sum(bool(_WHOLE.match(label.strip())) for label in labels) > 0.8 * len(labels)
-    for label, line in zip(labels, lines, strict=True):
-        if folded(label) in marks or (numbered and not _WHOLE.match(label.strip())):
-            raise source.error(f"{shown(label)} is no cluster. Give every node one.", line)
-
-
-def _json_claim(source: Source, instance: Instance) -> Claim:
-    document = parse_json(source)
-    if isinstance(document, list):
-        document = {"clusters" if document and isinstance(document[0], list) else "labels": document}
-    if not isinstance(document, dict) or not {"labels", "clusters"} & set(document):
-        raise source.error('it has no "labels". Write {"labels": [0, 0, 1, ...]}, one per node.')
-    check_version(source, document, RESULT_FORMAT_VERSION)
-    ids, labels = _json_labels(source, document) if "labels" in document else _json_clusters(source, document)
-    _check_same_sample(source, document, ids, instance)
-    order = node_order(source, ids, len(labels), instance.names)
-    return Claim(
-        _numbered([labels[row] for row in order]),
-        cost=_claimed(source, document, "cost", (int, float), "a number"),
-        lower_bound=_claimed(source, document, "lower_bound", (int, float), "a number"),
-        status=folded(_claimed(source, document, "status", (str,), "optimal or feasible") or "") or None,
-        fair=_claimed(source, document, "fair", (bool,), "true or false"),
-        fairness=stored_fairness(source, document.get("fairness")),
-        notes=tuple(source.notes),
-    )
-
-
-def _check_same_sample(
-    source: Source, document: dict[str, Any], ids: list[str] | None, instance: Instance
-) -> None:
-    origin = document.get("input")
-    seed = whole_number(origin.get("sample_seed")) if isinstance(origin, dict) else None
-    if seed is not None and ids is not None and set(ids) != set(instance.names):
-        raise source.error(
-            f"it clusters another sample of the table. Pass the flags of that run, with its --sample and "
-            f"--seed {seed}."
-        )
-
-
-def _json_labels(source: Source, document: dict[str, Any]) -> tuple[list[str] | None, list[str]]:
-    labels, names = document["labels"], document.get("names")
-    if isinstance(labels, dict):
-        names, labels = list(labels), list(labels.values())
-    words = _words(source, labels, "labels")
-    ids = None if names is None else _words(source, names, "names")
-    if ids is not None and len(ids) != len(words):
-        raise source.error(f"it has {len(words):,} labels for {len(ids):,} nodes. Give one per node.")
-    return ids, words
-
-
-def _json_clusters(source: Source, document: dict[str, Any]) -> tuple[list[str], list[str]]:
-    if not isinstance(document["clusters"], list):
-        raise source.error("give a list of clusters, each a list of nodes.", '"clusters"')
-    clusters = [_words(source, nodes, f"clusters[{k}]") for k, nodes in enumerate(document["clusters"])]
-    return [node for nodes in clusters for node in nodes], [str(k) for k, c in enumerate(clusters) for _ in c]
-
-
-def _words(source: Source, values: Any, key: str) -> list[str]:
-    if not isinstance(values, list):
-        raise source.error(f"found {shown(values)}. Give a list.", key)
-    for k, value in enumerate(values):
-        if not isinstance(value, str) and whole_number(value) is None:
-            raise source.error(f"found {shown(value)}. Give a whole number or text.", f"{key}[{k}]")
-    return [value if isinstance(value, str) else str(int(value)) for value in values]
-
-
-def _claimed(source: Source, document: dict[str, Any], key: str, kinds: tuple[type, ...], fix: str) -> Any:
-    value = document.get(key)
-    if value is not None and (
-        type(value) not in kinds or (type(value) is float and not math.isfinite(value))
-    ):
-        raise source.error(f"found {shown(value)}. Give {fix}.", f'"{key}"')
-    return value if whole_number(value) is None else whole_number(value)

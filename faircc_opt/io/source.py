@@ -12,6 +12,7 @@ from faircc_opt.model.errors import InputError, check_size
 
 MAX_BYTES = 300_000_000
 _CHUNK = 1 << 20
+_HEADING_LINES = 1000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,6 +51,11 @@ class Source:
 
     def check_bytes(self, limit: int, fix: str) -> None:
         self.check_size(self.path.stat().st_size if self.path.is_file() else 0, limit, "bytes", fix)
+
+    def check_lines(self, records: int, fix: str) -> None:
+        """Refuse more lines than `records` and their headings need. Counting is far quicker than reading."""
+        if (lines := self.text.count("\n")) > records + _HEADING_LINES:
+            self.check_size(lines, records, "lines", fix)
 
     @cached_property
     def data(self) -> bytes:
@@ -93,7 +99,10 @@ class Source:
     def _decoded(self) -> str:
         encoding = self._marked_encoding() or self.options.encoding or self._implied_encoding()
         try:
-            return self.data.decode(encoding or "utf-8")
+            decoded = self.data.decode(encoding or "utf-8")
+            if encoding:
+                decoded.encode()  # a few codecs yield half a surrogate pair, which could never be written
+            return decoded
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
             if encoding is None and (text := self._western_text()) is not None:

@@ -77,17 +77,25 @@ def similarity_instance(
     """Sign the pairs of `nodes` by a symmetric matrix of finite similarities on any scale."""
     check_rule(positive_share, threshold if threshold is None else 0.5)
     check_size_for(nodes.n, 1, positive_share, threshold)
-    low, high = (float(matrix.min()), float(matrix.max())) if nodes.n else (0.0, 0.0)
+    cut = _largest_entry(matrix, _wanted(nodes.n, positive_share)) if threshold is None else threshold
 
     def distances(u: int, first: int) -> Floats:
         # Both rows of a pair read the entry above the diagonal, in case rounding made the two differ.
         row = np.concatenate([matrix[first:u, u], matrix[u, max(first, u) :]]).astype(np.float64)
-        return (
-            (high - row) / (high - low or 1.0) if threshold is None else (row < threshold).astype(np.float64)
-        )
+        # Only the side of the cut counts: rounded distances would tie all of a kernel's values below 1e-9.
+        return 0.5 * (row <= cut) + 0.5 * (row < cut)
 
     ranks = _ranks(np.vstack([nodes.color_ids, matrix.sum(axis=1).round(9)]))
-    return _signed(nodes, distances, ranks, positive_share, threshold if threshold is None else 1.0)[0]
+    return _signed(nodes, distances, ranks, positive_share, threshold if threshold is None else 0.5)[0]
+
+
+def _largest_entry(matrix: Floats, position: int) -> float:
+    """The entry at this position, from 1, among those above the diagonal in falling order."""
+    if not position:
+        return np.inf
+    upper = np.concatenate([matrix[u, u + 1 :] for u in range(len(matrix))])
+    upper.partition(-position)
+    return float(upper[-position])
 
 
 def _wanted(n: int, positive_share: float | None) -> int:

@@ -53,12 +53,18 @@ def test_sparse_output_of_an_encoder():
     [
         ({"affinity": "precomputed"}, rbf_kernel(X, gamma=0.1)),
         ({"affinity": "precomputed", "threshold": 40}, 50 * rbf_kernel(X, gamma=0.1)),
+        ({"affinity": "precomputed"}, rbf_kernel(X, gamma=0.1) * 1e-12 + np.eye(8)),
         ({"affinity": "signed"}, np.where(rbf_kernel(X, gamma=0.1) > 0.5, 3, -2)),
     ],
 )
 def test_precomputed(parameters, matrix):
     fitted = model(**parameters).fit(matrix, sensitive_features=SEX)
     assert (fitted.labels_.tolist(), fitted.cost_) == (TWO_GROUPS, 0)
+
+
+def test_a_row_may_have_a_list_of_colours():
+    fitted = model("none").fit(X, sensitive_features=[["F", "old"], ["M"]] * 4)
+    assert fitted.result_.instance.color_counts == {"F": 4, "M": 4, "old": 4}
 
 
 def test_mixed_rows_with_missing_values_and_overlapping_groups():

@@ -9,6 +9,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from faircc_opt import io
@@ -70,3 +72,21 @@ def test_damaged_files(file, name):
     for _ in range(ROUNDS):
         with suppress(FairCCError):
             use(file(name, damaged(SAMPLES[name], rng)), file)
+
+
+def test_a_parquet_file_with_damaged_pages(file, tmp_path):
+    """Arrow does not check that a cell's index is within its column's dictionary."""
+    table = pa.table({"sex": list("FMXFMX"), "x": range(6)})
+    pq.write_table(table, tmp_path / "t.parquet", compression=None, write_statistics=False)
+    data, refused = (tmp_path / "t.parquet").read_bytes(), 0
+    for at in range(4, 80):
+        try:
+            io.load(file("t.parquet", data[:at] + b"\xff" + data[at + 1 :]), color_column="sex")
+        except FairCCError:
+            refused += 1
+    assert refused
+
+
+def test_an_encoding_that_yields_half_a_character(file):
+    with pytest.raises(FairCCError, match="cannot decode it"):
+        io.load(file("a.txt", "a b\\ud800\n"), encoding="unicode_escape")

@@ -21,6 +21,7 @@ GRAPHS = {
     "edges.txt": ("# é\n10 11\n9\t10\n% more\n8  9\n", PATH),
     "signs.txt": ("1 2\t3\n2 3\t-2\n3 4\t+\n", SIGNED),
     "header.csv": ("Trust é\n\nWeight,Source,Target\n3,a,b\n,,\n-2,b,c\n1,c,d\n", SIGNED),
+    "joined.csv": ("source,target\na,b\nsource,target\nb,c\nc,d\n", PATH),
     "words.txt": ("who whom\n1 2\n2 3\n3 4\n", PATH),
     "commas.csv": ("1;2;3,0\n2;3;-2,00\n3;4;1\n", SIGNED),
     "matrix.txt": ("0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n", PATH),
@@ -54,6 +55,7 @@ def test_each_graph_form_however_it_is_saved(file, name):
         np.testing.assert_array_equal(found.dense(), expected.dense(), err_msg=form)
 
 
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph><!-- <node/> -->{}</graph></graphml>'
 BAD_GRAPHS = [
     ("a.json", '{"colors": ["a"],\n "positive_edges": [[0, 1]', "line 2, column 27"),
     ("a.json", "", "empty"),
@@ -85,6 +87,12 @@ BAD_GRAPHS = [
     ("a.gr", "p cep 3 1\n1 x\n", "line 2"),
     ("a.gr", "1 2\n", "starts with 'p cep"),
     ("a.txt", "3\n1 2\n", "need 3 weights, and 2 follow"),
+    ("a.txt", "3\n1 2 3\n4\n", "line 3: 3 nodes need 3 weights, and this line has more"),
+    ("a.txt", "4\n1 2\n2 3\n3 4\n", "CP-Lib, or a count above an edge list"),
+    ("a.txt", "a\tb\t1.000\nb\tc\t500\n", "line 1: '1.000' may be 1 or 1000"),
+    ("a.txt", "0 1 {}\n1 2 {}\n", "--weights none"),
+    ("a.graphml", GRAPHML.format('<node id="a"/><node id="a"/>'), "declares 2 nodes, and uses 1"),
+    ("a.graphml", GRAPHML.format('<node id="a"/><edge source="a" target="b"/>'), "declare both ends"),
     ("a.cplib", "3\n1 2\nx\n", "line 3: 'x' is not a weight"),
     ("a.txt", "a b 1\nb c 2\nb a -1\n", "line 3: the pair .'b', 'a'. has weight -1 here and 1 at line 1"),
     ("a.txt", "a b 1\nb c 0.5\n", "line 2: .*--weight-scale"),
@@ -126,6 +134,44 @@ def test_weight_options(file):
     assert io.read(path, weight_scale=10, default_weight=-4).dense()[1].tolist() == [3, 0, -15]
     assert io.read(path, weight_scale=10, default_weight=-4).dense()[0, 2] == -4
     assert io.read(path, weights="none").dense()[0].tolist() == [0, 1, -1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "row"),
+    [
+        ("a.json", '{"n": 3, "default_weight": -2, "weighted_edges": [[0, 1, 0.5]]}', [0, 5, -20]),
+        ("a.json", '{"n": 3, "positive_edges": [[0, 1]]}', [0, 10, -10]),
+        ("a.gr", "p cep 3 1\n1 2\n", [0, 10, -10]),
+        ("a.txt", "a b 0.1\nb c 0.1\n", [0, 1, 0]),
+    ],
+)
+def test_scaling_takes_in_the_unlisted_pairs(file, name, text, row):
+    assert io.load(file(name, text), weight_scale=10).instance.dense()[0].tolist() == row
+
+
+def test_a_stored_number_has_no_decimal_mark_to_settle(tmp_path):
+    nx.write_graphml(nx.Graph([(0, 1, {"weight": 1.234})]), tmp_path / "a.graphml")
+    assert io.load(tmp_path / "a.graphml", weight_scale=1000, decimal="comma").instance.dense()[0, 1] == 1234
+
+
+def test_a_pair_far_down_is_no_header(file):
+    assert io.read(file("a.txt", "a b\nb c\ni j\nc d\n")).listed_pairs == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "note"),
+    [
+        ("a.txt", "Ann Bo\nANN Cy\n", "'Ann' and 'ANN' are two nodes"),
+        ("a.txt", "1 2\n1.0 3\n", "'1' and '1.0' are two nodes"),
+        ("a.txt", "1 2\n01 3\n", "'1' and '01' are two nodes"),
+        ("a.txt", "person friend\na b\nb c\nc a\n", "line 1 is read as a pair"),
+        ("a.txt", "1 2\n#DIV/0! 3\n", "line 2 is skipped as a comment"),
+        ("a.json", '{"format_version": 1, "colors": ["a", " A"], "positive_edges": []}', "kept apart"),
+        ("a.gml", "\n".join(nx.generate_gml(nx.DiGraph([(0, 1)]))), "direction"),
+    ],
+)
+def test_a_doubtful_graph_gets_a_note(file, name, text, note):
+    assert note in io.load(file(name, text)).assumptions[0]
 
 
 def test_what_is_assumed_is_said(file):
@@ -175,6 +221,7 @@ def test_colors_for_numbered_nodes(file, graph, colors):
         ("a b\n", "a x\nb NA\n", "line 2: node 'b' has no colour"),
         ("a b\n", "a x\nb y\na y\n", "line 3: .* at line 1"),
         ("a b\n", "x\ny\n", "no ids"),
+        ("a b\n", "", "c.txt: the file is empty"),
         ("a b\n", "person sex\na x\nb y\nc x\nd y\n", "line 1: .*header"),
         ("p cep 3 0\n", "1 x\n2 y\n4 x\n", "leaves out node '3', and the input has no node '4'"),
         ("p cep 3 0\n", "x\ny\n", "2 entries for 3 nodes"),

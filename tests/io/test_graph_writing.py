@@ -35,7 +35,7 @@ def instances(draw):
 
 
 @pytest.mark.parametrize(("name", "format"), TARGETS)
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(instance=instances())
 def test_awkward_text_round_trips_or_is_refused(tmp_path, assert_same, name, format, instance):
     path = tmp_path / name

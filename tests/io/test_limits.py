@@ -11,6 +11,8 @@ import pytest
 
 from faircc_opt import io
 from faircc_opt.io import json_text
+from faircc_opt.io.graphs import edge_list, pace
+from faircc_opt.io.tables import table
 from faircc_opt.model import InputError, Instance, TooLargeError, similarity
 
 ENTITIES = '<!DOCTYPE r [<!ENTITY e0 "ha">{}]>'.format(
@@ -28,6 +30,7 @@ BOMBS = {
     "short.cplib": ("7000\n1 2 3\n", "and 3 follow"),
     "wide.matrix": ("0 " * 100_000, "25,000,000 pairs"),
     "short.matrix": ("0 " * 7000, "square"),
+    "line.matrix": ("0 " * 1_100_000, "characters in a row"),
     "entities.graphml": (ENTITIES + "<graphml><graph><node id='&e10;'/></graph></graphml>", "entities"),
     "deep.gml": ("graph [ " + "a [ " * 100_000, "nested too deeply"),
     "table-long.csv": ("sex,x\n" + "F,1\n" * 200_000, "50,000 rows.*--sample"),
@@ -76,6 +79,27 @@ def test_a_workbook_that_swells(tmp_path, start, blanks, message):
 def test_a_parquet_file_that_swells(tmp_path):
     pq.write_table(pa.table({"sex": pa.repeat(True, 3_000_000)}), tmp_path / "table.parquet")
     assert_refused(tmp_path / "table.parquet", "2,000,000 rows", sample=10)
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "line", "message"),
+    [
+        ("a.edges", "", "1 2\n", "10 lines"),
+        ("a.gr", "p cep 2 1\n", "1 2\n", "10 lines"),
+        ("table.csv", "sex,x\n", "F,1\n", "10 cells"),
+    ],
+)
+def test_a_long_file_is_refused_before_its_rows_are_read(monkeypatch, file, name, start, line, message):
+    for module, limit in ((edge_list, "MAX_PAIRS"), (pace, "MAX_PAIRS"), (table, "MAX_CELLS")):
+        monkeypatch.setattr(module, limit, 10)
+    assert_refused(file(name, start + line + "a bad row\n" + line * 2000), message)
+
+
+def test_too_many_colours_or_labels(file):
+    path = file("values.txt", "\n" * 2_100_000)
+    assert_refused(file("a.gr", "p cep 1 0\n"), "2,000,000 lines", colors=path)
+    with pytest.raises(TooLargeError, match="2,000,000 lines"):
+        io.read_result(path, Instance.from_edges(1, []))
 
 
 def test_too_many_lists(monkeypatch, file):

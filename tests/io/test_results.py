@@ -119,3 +119,25 @@ def test_a_result_for_another_sample_is_refused(file, tmp_path):
     one.write_result(result_of(one.instance, [0] * 4), tmp_path / "a.json")
     with pytest.raises(InputError, match="--seed 3"):
         io.read_result(tmp_path / "a.json", other.instance)
+    printed = json.dumps({"labels": [0] * 4, "input": one.details})  # --json prints no names
+    assert len(one.read_result(file("printed.json", printed)).labels) == 4
+    with pytest.raises(InputError, match="--seed 3"):
+        other.read_result(tmp_path / "printed.json")
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"), [("rank", range(14, 0, -1)), ("id", [7] * 14), ("node", "abcdefghijklmn")]
+)
+def test_a_tables_rows_are_known_by_their_cells(file, tmp_path, column, cells):
+    """None of these columns names the nodes, though each looks as if it might."""
+    text = f"sex,{column},x\n" + "".join(f"{'FM'[k % 2]},{cell},{k}\n" for k, cell in enumerate(cells))
+    loaded, labels = io.load(file("t.csv", text), color_column="sex"), [0] * 4 + [1] * 10
+    loaded.write_result(result_of(loaded.instance, labels), tmp_path / "out.csv")
+    header, *rows = (tmp_path / "out.csv").read_text().splitlines()
+    for order in (rows, sorted(rows)):
+        assert loaded.read_result(file("r.csv", "\n".join([header, *order]))).labels.tolist() == labels
+
+
+def test_rows_that_are_not_the_inputs_get_a_note(file):
+    loaded = io.load(file("t.csv", "x,y\n1,2\n3,4\n"), format="csv", fairness="none")
+    assert "no row like line 3" in loaded.read_result(file("r.csv", "x,y,cluster\n1,2,0\n5,6,0\n")).notes[0]

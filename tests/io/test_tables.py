@@ -1,7 +1,6 @@
 import csv
 import sys
 from io import StringIO
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -168,7 +167,7 @@ def test_a_missing_extra_names_its_install_command(monkeypatch, file, name, modu
         ("1 234", 1234, 1234), ("12,34,567", 1234567, None), ("(12)", -12, -12), ("12-", -12, -12),
         ("\u22121e3", -1000, -1000), ("50%", 0.5, 0.5), ("-$.5", -0.5, None), ("1-2", None, None),
         ("1.2.3", None, None), ("--1", None, None), ("1e999", None, None), (".", None, None),
-        ("1_0", None, None),
+        ("1_0", None, None), ("1.200E+03", 1200, None), ("1,200E+03", None, 1200),
     ],
 )  # fmt: skip
 def test_numbers(text, point, comma):
@@ -180,6 +179,8 @@ def test_numbers(text, point, comma):
     [
         ('sex,x\nF,"1,234"\nM,999\n', "line 2, column 'x': .*--decimal", {"decimal": "point"}, 999),
         ("sex;x\nF;1.234\nM;999\n", "--decimal", {"decimal": "point"}, 1.234),
+        ("sex\tx\nF\t1.234\nM\t999\n", "--decimal", {"decimal": "comma"}, 999),
+        ('sex,x\nF,"a\nb, c"\nM,d\n', "line 2: a quotation mark.*--delimiter", {"delimiter": ","}, None),
         ("sex,x\nF,1\nM,2\nM,unknown\n", "line 4, column 'x': .*--missing", {"missing": "unknown"}, 1),
         ("sex,x\nF,1\nM,2\nM,3+\n", "--categorical", {"categorical": "x"}, None),
         ("sex,x\nF,01/02/2020\nM,05/01/2020\n", "--date-format", {"date_format": "%d/%m/%Y"}, "2020-01-05"),
@@ -214,6 +215,8 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(file, text, message, 
         (CLEAN + "g,Male,3\n", {}, "line 8: it has 3 cells"),
         (CLEAN.replace('"', ""), {}, "line 7: it has 7 cells"),
         ('sex,x\nF,"a\nM,b\nF,c\n', {}, "line 2: a quotation mark"),
+        ('sex,x,y\nF,",3\nM,",4\n', {}, "line 2: a quotation mark"),
+        ("sex,x\nF,1\nM,2\nX,3\n", {"fairness": "1:1"}, "--keep-colors"),
         ("sex,x,sex\nF,1,M\n", {}, "2 columns are named"),
         ("id,sex\n1,F\n2,M\n", {}, "no column is left"),
         ("sex,x\nF,\nM,?\n", {}, "no value"),
@@ -222,6 +225,12 @@ def test_an_ambiguous_table_names_the_flag_that_settles_it(file, text, message, 
 def test_a_bad_table(file, text, flags, message):
     with pytest.raises(InputError, match=message):
         io.load(file("t.csv", text), **{"color_column": "sex"} | flags)
+
+
+def test_numbers_that_are_compared_as_words_get_a_note():
+    table = {"sex": ["F"] * 16, "x": ["unknown"] * 10 + [1, 2, 3, 4, 5, 6]}
+    assert "If 'unknown' means no value" in io.load(table, color_column="sex").assumptions[0]
+    assert io.load(table, color_column="sex", missing="unknown").details["features"][0]["kind"] == "number"
 
 
 @pytest.mark.parametrize("rows", [0, 1])
@@ -275,12 +284,6 @@ def test_rare_colours_get_advice():
     assert "clusters is at most 1." in io.load(MIXED, color_column="race", sample=100).notes[-1]
     with pytest.raises(InfeasibleError, match=r"--sample 20.*--keep-colors 'a,b,c, d'"):
         io.load(MIXED, color_column="race", sample=100, fairness="1:1:1:1")
-
-
-def test_the_example_table_converts(faircc):
-    run = faircc("convert", Path(__file__).parents[2] / "instances" / "people.csv", "--color-column", "sex")
-    assert (run.json["n"], len(run.json["positive_edges"])) == (24, 69)
-    assert "Colours, from sex: Female: 12, Male: 12" in run.err
 
 
 @pytest.mark.parametrize(

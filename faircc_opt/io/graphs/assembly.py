@@ -54,17 +54,18 @@ def assemble(
     def place_kept(k: int) -> int | str:
         return place(int(kept[k]))
 
-    values = None if weights is None else _whole(source, np.asarray(weights, np.float64)[kept], place_kept)
+    written = np.ones(len(kept)) if weights is None else np.asarray(weights, np.float64)[kept]
+    values = _whole(source, written, place_kept)
     default = source.options.default_weight
     if default is None:
-        default = _implied_default(source, values) if default_weight is None else default_weight
+        default = _implied_default(source, written) if default_weight is None else default_weight
+        default = _scaled_default(source, default)
     try:
         return Instance.from_edges(
             len(names), pairs, values, colors=colors, names=names, default_weight=default
         )
     except InputError as error:
-        if values is not None:
-            _check_one_weight(source, names, pairs, values, place_kept)
+        _check_one_weight(source, names, pairs, values, place_kept)
         raise type(error)(f"{source.path}: {error}") from error
 
 
@@ -87,8 +88,16 @@ def _whole(source: Source, weights: Floats, place: Place) -> Floats:
     return values
 
 
-def _implied_default(source: Source, weights: Floats | None) -> int:
-    if weights is None or validation.implied_default(weights) == -1:
+def _scaled_default(source: Source, default: int) -> int:
+    """Unlisted pairs are scaled with the rest. A weight out of range is left for the instance to refuse."""
+    scale = source.options.weight_scale
+    if scale is None or abs(default) > validation.MAX_WEIGHT:
+        return default
+    return round(default * min(scale, 2.0 * validation.MAX_WEIGHT))
+
+
+def _implied_default(source: Source, weights: Floats) -> int:
+    if validation.implied_default(weights) == -1:
         return -1
     if weights.min() >= 0:
         source.note(

@@ -48,11 +48,7 @@ def _merge_spellings(source: Source, parts: dict[str, list[str]], counts: Counte
     uses: Counter[str] = Counter()
     for text, split in parts.items():
         uses.update(dict.fromkeys(split, counts[text]))
-    spelling = usual_spellings(uses)
-    merged = [f"{shown(text)} as {shown(usual)}" for text, usual in spelling.items() if tidy(text) != usual]
-    if merged:
-        source.note(f"read the colour {listing(merged, 5)}.")
-    return spelling
+    return usual_spellings(source, uses)
 
 
 def _exact(text: str) -> list[str] | None:

@@ -29,7 +29,13 @@ def read_cplib(source: Source) -> Instance:
             raise source.error(f"{shown(word)} is not a weight. Write whole numbers.", number) from None
         numbers.append(number)
         totals.append(len(weights))
-    if len(weights) != expected:
+        if len(weights) > expected:
+            raise source.error(
+                f"{n:,} nodes need {expected:,} weights, and this line has more. Correct the count, or name "
+                "another --format.",
+                number,
+            )
+    if len(weights) < expected:
         raise source.error(
             f"{n:,} nodes need {expected:,} weights, and {len(weights):,} follow. Check that the file is "
             "whole, or name another --format.",

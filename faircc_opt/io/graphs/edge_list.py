@@ -11,11 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.io.cells import folded
-from faircc_opt.io.fields import Record, check_plain_names, records, records_text
-from faircc_opt.io.graphs.assembly import assemble, check_declared, in_natural_order, is_numbering
-from faircc_opt.io.graphs.weights import WeightCells, comment_line, read_comment
+from faircc_opt.io.fields import Record, check_plain_names, delimiter_of, records, records_text
+from faircc_opt.io.graphs.assembly import (
+    MAX_PAIRS,
+    PAIRS_FIX,
+    assemble,
+    check_declared,
+    in_natural_order,
+    is_numbering,
+)
+from faircc_opt.io.graphs.comment import comment_line, read_comment
+from faircc_opt.io.graphs.weights import WeightCells
+from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.source import Source, listing, shown
-from faircc_opt.model import Instance, validation
+from faircc_opt.model import Instance, Ints, validation
 
 _END_NAMES = (
     ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"),
@@ -43,6 +52,7 @@ def end_columns(fields: Sequence[str]) -> tuple[int, int] | None:
 
 def read_edge_list(source: Source, nodes: Sequence[str] | None) -> Instance:
     """`nodes`, from the colour file, are all the nodes and give their order."""
+    source.check_lines(MAX_PAIRS, PAIRS_FIX)
     default, stated = read_comment(source)
     nodes = stated if nodes is None else nodes
     index = defaultdict(count(len(nodes or ())).__next__, {name: k for k, name in enumerate(nodes or ())})
@@ -57,7 +67,7 @@ def read_edge_list(source: Source, nodes: Sequence[str] | None) -> Instance:
         if layout.weight is not None:
             cells.extend((fields[layout.weight],))
         if not len(lines) % 65536:
-            check_declared(source, len(index), len(lines))
+            check_declared(source, len(index))
     names, pairs = list(index), np.asarray(ends)
     if not lines:
         source.note("it lists no pair.")
@@ -65,6 +75,7 @@ def read_edge_list(source: Source, nodes: Sequence[str] | None) -> Instance:
         raise source.error("a node id is empty. Name both nodes.", lines[ends.index(index[""]) // 2])
     if nodes is None:
         _check_no_counts_line(source, names, ends, lines)
+        _note_doubtful_ids(source, names, pairs, lines[0] if lines else 0)
         names, positions = in_natural_order(names)
         pairs = positions[pairs]
     elif len(names) > len(known):
@@ -73,7 +84,7 @@ def read_edge_list(source: Source, nodes: Sequence[str] | None) -> Instance:
             f"node {shown(names[len(known)])} is not in {where}, which must name every node. Add it there.",
             lines[ends.index(len(known)) // 2],
         )
-    weights = None if layout.weight is None else cells.values(source, lines.__getitem__)
+    weights = None if layout.weight is None else cells.values(source, lines.__getitem__, delimiter_of(source))
     return assemble(source, names, pairs, weights, lines.__getitem__, default_weight=default)
 
 
@@ -82,12 +93,16 @@ def _split_header(
 ) -> tuple[_Layout, Iterator[Record]]:
     top = list(islice(rows, _TOP_ROWS))
     for at, (number, fields) in enumerate(top):
-        if (columns := end_columns(fields)) and _is_header(source, fields, columns, known):
+        under_pairs = sum(len(above) == len(fields) for _, above in top[:at]) > 1
+        if (
+            (columns := end_columns(fields))
+            and not under_pairs
+            and _is_header(source, fields, columns, known)
+        ):
             if at:
                 source.note(f"the header is line {number}; what is above it was skipped.")
-            return _Layout(*columns, _weight_column(source, fields, columns), len(fields)), chain(
-                top[at + 1 :], rows
-            )
+            body = (row for row in chain(top[at + 1 :], rows) if row[1] != fields)  # joined files repeat it
+            return _Layout(*columns, _weight_column(source, fields, columns), len(fields)), body
     if len(top) > 2 and _heads_numbers(top) and known.isdisjoint(top[0][1]):
         source.note(f"read line {top[0][0]}, {shown(' '.join(top[0][1]))}, as a header.")
         del top[0]
@@ -166,6 +181,21 @@ def _check_no_counts_line(source: Source, names: list[str], ends: "array[int]", 
             "pair, pass --format edges.",
             lines[0],
         )
+
+
+def _note_doubtful_ids(source: Source, names: list[str], pairs: Ints, first_line: int) -> None:
+    """With no list of nodes, a header in unknown words or a second spelling would add nodes unnoticed."""
+    if all(name.isdigit() and (name[0] != "0" or name == "0") for name in names):
+        return
+    first: dict[str | float, str] = {}
+    for name in names:
+        number = parse_number(name, ".") if len(name) < 16 or "." in name else None  # floats merge long ids
+        if (other := first.setdefault(folded(name) if number is None else number, name)) != name:
+            source.note(f"the ids {shown(other)} and {shown(name)} are two nodes. If one, spell them alike.")
+            break
+    degrees = np.bincount(pairs)
+    if len(names) > 2 and degrees[:2].max() == 1 and np.median(degrees[2:]) > 1:
+        source.note(f"line {first_line} is read as a pair. If it is a header or title, start it with #.")
 
 
 def edge_list_text(instance: Instance, path: Path, *, with_color_file: bool) -> str:

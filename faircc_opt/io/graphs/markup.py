@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,6 +12,7 @@ from faircc_opt.io.graphs.assembly import assemble
 from faircc_opt.io.graphs.colors import color_cells, read_colors
 from faircc_opt.io.graphs.weights import WeightCells
 from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
+from faircc_opt.io.numbers import Number
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.io.xml_guard import refuse_entities
 from faircc_opt.model import Floats, InputError, Instance
@@ -19,6 +21,7 @@ FORMAT_VERSION = 1
 MAX_BYTES = 100_000_000
 MAX_PAIRS = 1_000_000  # what is written stays under MAX_BYTES
 _SIZE_FIX = "Save the graph as an edge list, with --colors FILE."
+_ELEMENT = re.compile(r"<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:]]>|$)|<(?:\w+:)?(graph|node)[\s>/]", re.DOTALL)
 _BEYOND_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufefe\uff00-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -28,9 +31,16 @@ def read_graphml(source: Source) -> Instance:
     source.check_bytes(MAX_BYTES, _SIZE_FIX)
     text = source.text.lstrip()
     refuse_entities(source, [text])
-    if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1:
+    elements = Counter(_ELEMENT.findall(text))
+    if elements["graph"] > 1:
         raise source.error("it holds several graphs, or nested ones. Save one flat graph.")
     graph = _parsed(source, "GraphML", lambda: nx.parse_graphml(text, force_multigraph=True))
+    # NetworkX lets a second node of one id overwrite the first, and makes up any node that an edge names.
+    if elements["node"] != len(graph):
+        raise source.error(
+            f"it declares {elements['node']:,} nodes, and uses {len(graph):,} node ids. Give each node its "
+            "own id, and declare both ends of every edge."
+        )
     return _instance(source, graph, list(graph.nodes))
 
 
@@ -67,6 +77,8 @@ def _instance(source: Source, graph: Any, names: list[str]) -> Instance:
     own = graph.graph.get("faircc")
     stated = parse_json(source, own) if isinstance(own, str) and own.startswith("{") else {}
     check_version(source, stated, FORMAT_VERSION)
+    if graph.is_directed():
+        source.note("the graph is directed, and the direction of its edges is not read.")
     position = {node: k for k, node in enumerate(graph.nodes)}
     edges = list(graph.edges(data=True))
     ends = [(position[u], position[v]) for u, v, _ in edges]
@@ -122,7 +134,7 @@ def _weights(
             raise source.error(
                 f"it has no {shown(key)}. Give every edge one, or pass --weights none.", place(k)
             )
-        cells.extend([str(value)])
+        cells.extend([Number(value) if type(value) is float else str(value)])
     return cells.values(source, place)
 
 

@@ -5,17 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
-from faircc_opt.io.fields import Record, check_plain_names, records, records_text
+from faircc_opt.io.fields import Record, check_plain_names, delimiter_of, records, records_text
 from faircc_opt.io.graphs.assembly import assemble, check_declared, is_numbering, numbering
-from faircc_opt.io.graphs.weights import WeightCells, comment_line, read_comment
+from faircc_opt.io.graphs.comment import comment_line, read_comment
+from faircc_opt.io.graphs.weights import WeightCells
 from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Instance
 
+MAX_ROW_CHARACTERS = 2_000_000  # some 280 for each cell of the largest matrix
 _TITLE_ROWS = 4
 
 
 def read_matrix(source: Source) -> Instance:
+    for _, line in islice(source.lines(), _TITLE_ROWS + 2):
+        source.check_size(len(line), MAX_ROW_CHARACTERS, "characters in a row", "Write one row a line.")
     title = _title_rows(list(islice(records(source), _TITLE_ROWS + 1)))
     if title:
         source.note(f"skipped {title} lines of title above the matrix.")
@@ -41,7 +45,9 @@ def read_matrix(source: Source) -> Instance:
                 f"this row is {shown(own)}, and its column is {shown(above)}. Order both alike.", number
             )
     names = side if sided else header or numbering(n, 0)
-    matrix = cells.values(source, lambda k: f"line {lines[k // n]}, column {k % n + 1 + sided}").reshape(n, n)
+    matrix = cells.values(
+        source, lambda k: f"line {lines[k // n]}, column {k % n + 1 + sided}", delimiter_of(source)
+    ).reshape(n, n)
     if np.tril(matrix, -1).any() != np.triu(matrix, 1).any():
         source.note("one triangle of the matrix is all zeros, so the other gives the weights.")
         matrix = matrix + matrix.T
@@ -75,7 +81,7 @@ def _header(source: Source, top: list[Record], title: int) -> list[str] | None:
     if len(top) < 2:
         return None
     first, second = top[0][1], top[1][1]
-    rows = sum(1 for _ in records(source)) - title
+    rows = sum(1 for _ in islice(records(source), title, title + len(first) + 2))
     if rows == len(first) + 1:
         return first
     cornered = rows == len(first) and not _is_number(first[0]) and first[1:2] == second[:1]

@@ -3,7 +3,15 @@
 import re
 from array import array
 
-from faircc_opt.io.graphs.assembly import assemble, check_declared, number_rows, numbering, positive_pairs
+from faircc_opt.io.graphs.assembly import (
+    MAX_PAIRS,
+    PAIRS_FIX,
+    assemble,
+    check_declared,
+    number_rows,
+    numbering,
+    positive_pairs,
+)
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Instance
 
@@ -17,6 +25,7 @@ def read_pace(source: Source) -> Instance:
         raise source.error(f"found {shown(line)}. A PACE file starts with 'p cep NODES EDGES'.", first)
     n, declared = int(header[1]), int(header[2])
     check_declared(source, n, declared)
+    source.check_lines(MAX_PAIRS, PAIRS_FIX)
     ends, places = array("q"), array("q")
     for number, line in lines:
         try:

@@ -8,16 +8,11 @@ from faircc_opt.io.cells import folded, tidy
 from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.options import Names, ReadOptions, split_names
 from faircc_opt.io.source import listing, shown
+from faircc_opt.io.tables.advice import common_colors_advice, rare_color_advice
 from faircc_opt.io.tables.features import Feature, read_features
-from faircc_opt.io.tables.rows import (
-    common_colors_advice,
-    kept_rows,
-    rare_color_advice,
-    row_colors,
-    row_names,
-)
+from faircc_opt.io.tables.rows import kept_rows, row_colors, row_names
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, InfeasibleError, Instance, sampling, similarity
+from faircc_opt.model import Fairness, InfeasibleError, InputError, Instance, sampling, similarity
 
 _LIKE_ID = re.compile(r"[_ .]id$|I[dD]$")
 _ROW_NUMBERS = re.compile(r"|unnamed: 0(\.\d+)?|__index_level_\d+__|rownames")  # as pandas and R save them
@@ -66,7 +61,7 @@ def build_instance(
     kept = kept_rows(table, roles.colors, colors)
     pool = nodes(kept)
     if fairness is not None and kept:
-        fairness = fairness.named(pool.color_counts)
+        fairness = _named(fairness, pool.color_counts)
     rows = [kept[node] for node in _choose(table, pool, fairness, seed)]
     similarity.check_size_for(len(rows), len(roles.features), options.positive_share, options.threshold)
     features = read_features(
@@ -105,6 +100,15 @@ def _roles(table: Table, fairness: Fairness | None) -> _Roles:
         table.source.note(f"the first row is read as the header, though it holds {shown(numbers[0])}.")
     id_column = _id_column(table, colors)
     return _Roles(colors, id_column, _feature_columns(table, colors, id_column))
+
+
+def _named(fairness: Fairness, counts: dict[str, int]) -> Fairness:
+    try:
+        return fairness.named(counts)
+    except InputError as error:
+        if not 0 < len(fairness.ratios) < len(counts):
+            raise
+        raise InputError(f"{error} Or use only some colours' rows, with --keep-colors.") from error
 
 
 def _check_features(table: Table, features: Sequence[Feature], n: int) -> None:

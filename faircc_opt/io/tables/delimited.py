@@ -9,7 +9,7 @@ from itertools import islice
 from faircc_opt.io.cells import folded, plain_cell
 from faircc_opt.io.fields import SEPARATOR_LINE
 from faircc_opt.io.source import Source
-from faircc_opt.io.tables.table import Row, Table, from_rows
+from faircc_opt.io.tables.table import Row, Table, check_shape, from_rows
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_ROWS = 100
@@ -19,6 +19,10 @@ def read_delimited(source: Source, wanted: Sequence[str] = (), max_rows: int | N
     """`wanted` are columns that the user named, which help to find the header and the delimiter."""
     declared = SEPARATOR_LINE.fullmatch(source.text[:20].partition("\n")[0])
     delimiter = source.options.separator or (declared[1] if declared else _delimiter(source, wanted))
+    # Counting marks is far quicker than splitting at them, so a table that is too large is refused first.
+    lines = source.text.count("\n")
+    marks = 0 if delimiter == " " else source.text.count(delimiter)
+    check_shape(source, lines - 1, marks // max(1, lines) + 1, None)
     rows = _rows(source, delimiter, strict=True)
     return from_rows(source, islice(rows, 1 if declared else 0, None), wanted, max_rows, delimiter)
 
@@ -36,9 +40,7 @@ def _rows(source: Source, delimiter: str, *, strict: bool) -> Iterator[Row]:
                 _check_quotes(source, cells, delimiter, start)
             yield start, [plain_cell(cell) for cell in cells] if guarded else cells
             start = reader.line_num + 1
-    except (csv.Error, ValueError) as error:
-        if not isinstance(error, csv.Error) and start > 1:
-            raise
+    except csv.Error as error:
         if strict:
             raise source.error(
                 f"cannot split the row ({error}). Check its quotation marks.", start
@@ -47,10 +49,19 @@ def _rows(source: Source, delimiter: str, *, strict: bool) -> Iterator[Row]:
 
 def _check_quotes(source: Source, cells: list[str], delimiter: str, line: int) -> None:
     """A cell may span lines, but one that holds whole rows comes from a quotation mark left open."""
+    per_row = max(1, len(cells) - 1)
     for cell in cells:
         later = cell.split("\n")[1:]
-        if any(text.count(delimiter) >= max(1, len(cells) - 1) for text in later):
-            raise source.error("a quotation mark opens here and takes in the next rows. Close it.", line)
+        closed_below = later and cell.count(delimiter) == per_row * len(later)  # as by two ditto marks
+        if not closed_below and all(text.count(delimiter) < per_row for text in later):
+            continue
+        if source.options.separator is None:
+            raise source.error(
+                "a quotation mark opens here and takes in the next rows. Close it; or, if the cell does span "
+                "lines, name the --delimiter.",
+                line,
+            )
+        source.note(f"the quoted cell at line {line} takes in lines that look like rows.")
 
 
 def _delimiter(source: Source, wanted: Sequence[str]) -> str:

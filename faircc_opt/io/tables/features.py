@@ -59,6 +59,8 @@ def read_features(
         elif k in amounts and _mostly(amounts[k], [_is_date(table, t) for t in amounts[k]], counts[k]):
             kind, value_of = "date", _dates(table, k, amounts[k])
         else:
+            if k in readings:
+                _note_numbers_among_words(table, k, readings[k])
             codes = {word: float(code) for code, word in enumerate(sorted(set(map(folded, present[k]))))}
             kind, value_of = "category", {text: codes[folded(text)] for text in present[k]}
         values = np.array([value_of.get(table.columns[k][row], np.nan) for row in rows], dtype=np.float64)
@@ -70,6 +72,16 @@ def _mostly(texts: Sequence[str], passed: Sequence[bool], counts: Counter[str]) 
     return sum(counts[text] * (1 if ok else -1) for text, ok in zip(texts, passed, strict=True)) > 0
 
 
+def _note_numbers_among_words(table: Table, column: int, readings: Readings) -> None:
+    """Many numbers and a few words that fill most cells: the words probably stand for no value."""
+    words = [text for text, number in zip(readings.texts, readings.readable, strict=True) if not number]
+    if words and len(readings.texts) > 4 * len(words):
+        table.source.note(
+            f"the numbers of {shown(table.header[column])} are compared as words, as most of its cells are "
+            f"words. If {shown(tidy(words[0]))} means no value, name it in --missing."
+        )
+
+
 def _feature(name: str, kind: str, values: Floats) -> Feature:
     known = values[~np.isnan(values)]
     report: dict[str, Any] = {"name": name, "kind": kind, "missing": len(values) - len(known)}
@@ -78,9 +90,8 @@ def _feature(name: str, kind: str, values: Floats) -> Feature:
         low, high = float(known.min()), float(known.max())
         ends = [low, high] if kind == "number" else [_iso(low), _iso(high)]
         report |= {"min": ends[0], "max": ends[1]}
-        values = (values / 2 - low / 2) / (
-            high / 2 - low / 2 or 1.0
-        )  # halved, so that the span cannot overflow
+        # Halved, so that the span cannot overflow.
+        values = (values / 2 - low / 2) / (high / 2 - low / 2 or 1.0)
     return Feature(name, values, report)
 
 

@@ -31,6 +31,7 @@ def read_parquet(source: Source, wanted: Sequence[str], max_rows: int | None) ->
         stored = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=names).read(
             names, use_threads=False
         )
+        stored.validate(full=True)  # a damaged page may point outside its dictionary
         columns = [_arrow_cells(column) for column in stored.columns]
     except InputError:
         raise

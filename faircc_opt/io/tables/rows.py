@@ -8,10 +8,9 @@ from faircc_opt.io.cells import folded, missing_marks, tidy, usual_spellings
 from faircc_opt.io.options import split_names
 from faircc_opt.io.source import listing, shown
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, Instance, validation
+from faircc_opt.model import validation
 
 Colors = list[tuple[str, ...]]
-_RARE = 25  # a colour with under one row in this many forces clusters of more rows than that
 
 
 def row_colors(table: Table, columns: Sequence[int]) -> Colors:
@@ -21,15 +20,9 @@ def row_colors(table: Table, columns: Sequence[int]) -> Colors:
     """
     marks, spellings = missing_marks(table.source.options), []
     for k in columns:
-        usual = usual_spellings(Counter(table.columns[k]))
+        usual = usual_spellings(table.source, Counter(table.columns[k]))
         fix = f"Choose a --color-column that holds a category, not {shown(table.header[k])}."
         table.source.check_size(len(set(usual.values())), validation.MAX_PALETTE, "colours", fix)
-        if merged := [
-            f"{shown(tidy(text))} as {shown(word)}"
-            for text, word in usual.items()
-            if tidy(text) != word and folded(text) not in marks
-        ]:
-            table.source.note(f"read the colour {listing(dict.fromkeys(merged), 5)}.")
         spellings.append({text: "" if folded(text) in marks else word for text, word in usual.items()})
     words = Counter(word for usual in spellings for word in set(map(folded, usual.values())) if word)
     if max(words.values(), default=1) > 1:
@@ -88,32 +81,6 @@ def row_names(table: Table, column: int | None, rows: Sequence[int], own: Sequen
                 f"{fault}. Give each row its own, or drop --id-column.", table.place(row, column)
             )
     return list(first)
-
-
-def rare_color_advice(instance: Instance, fairness: Fairness) -> str | None:
-    """What to do when every cluster needs a colour so rare that hardly any clustering is left."""
-    counts = instance.color_counts
-    needed = {str(color) for color, low, _ in (*fairness.ratios, *fairness.shares) if low != 0}
-    rarest = min(sorted(needed), key=counts.__getitem__, default=None)
-    if rarest is None or counts[rarest] * _RARE >= instance.n:
-        return None
-    return (
-        f"Every cluster must hold the colour {shown(rarest)}, which only {counts[rarest]:,} of "
-        f"{instance.n:,} rows have, so the number of clusters is at most {counts[rarest]:,}. "
-        f"{common_colors_advice(counts)}"
-    )
-
-
-def common_colors_advice(counts: dict[str, int]) -> str:
-    order = sorted(counts, key=lambda color: (-counts[color], color))
-    common = [color for color in order if counts[color] * _RARE >= sum(counts.values())]
-    keep = common if 2 <= len(common) < len(order) else order[:-1]
-    fewer = (
-        f"Leave out rare colours with --keep-colors {shown_flag(keep)}, or bound"
-        if len(keep) > 1
-        else "Bound"
-    )
-    return f"{fewer} only the shares that matter, with --share or --max-share."
 
 
 def shown_flag(colors: Sequence[str]) -> str:
