@@ -99,6 +99,6 @@ def _failed_premises(
         return ["the theorems need every pair to weigh +1 or -1"]
     premises = {
         "the run stopped before the matching was proven optimal": fairlets.optimal,
-        f"the {step.name} anchor step stopped before it finished": all(each.kept_ratio for each in tried),
+        f"the {step.name} anchor step stopped with no proof": all(each.kept_ratio for each in tried),
     }
     return [failure for failure, holds in premises.items() if not holds]

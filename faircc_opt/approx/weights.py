@@ -45,13 +45,10 @@ def _direct(weights: Ints) -> Ints:
 
 def _weight_rows(instance: Instance, nodes: Ints, dtype: type) -> Ints:
     # Slicing a sparse array costs more than the whole of a tiny graph.
-    if instance.n <= 100:
-        rows = instance.excess.toarray()[nodes].astype(dtype)
-    else:
-        rows = instance.excess[nodes].toarray().astype(dtype)
-    rows += instance.default_weight
+    rows = instance.excess.toarray()[nodes] if instance.n <= 100 else instance.excess[nodes].toarray()
+    rows += instance.default_weight  # in whole numbers: float32 would round a weight's excess over it
     rows[np.arange(len(nodes)), nodes] = 0
-    return np.asarray(rows)
+    return np.asarray(rows, dtype=dtype)
 
 
 def _node_numbers(given: ArrayLike, n: int) -> Ints:
