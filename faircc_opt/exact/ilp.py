@@ -129,21 +129,21 @@ class _Program:
             self.branch_here(cbc)
 
     def trusted(self) -> bool:
-        small_weights = np.abs(self.weights).sum() // 2 <= _TRUSTED_TOTAL_WEIGHT
-        return bool(small_weights and np.abs(self.per_node).max(initial=0) <= _TRUSTED_COEFFICIENT)
+        """Whether the numbers that CBC is handed are small enough for a search of its own to count."""
+        small_weights = int(np.abs(self.weights).sum()) // 2 <= _TRUSTED_TOTAL_WEIGHT
+        return small_weights and all(
+            abs(a) <= _TRUSTED_COEFFICIENT for row in self.rows for _, a in row.terms
+        )
 
     def tighten(self, cbc: Cbc, fixed: Mapping[Pair, int]) -> tuple[int, Floats]:
         """Add broken rows until the LP stops gaining. Returns its bound under `fixed`, and its solution."""
         bound, values = self.bound, []
         while True:
-            model = self.model(fixed)
-            outcome = cbc.relax(model.problem)
-            self.lp_runs += 1
-            x = model.matrix(outcome.values)
-            if outcome.infeasible and fixed:
-                return self.cost, x
-            bound = max(bound, self.constant + dual_bound(self.weights, self.rows, outcome.duals, fixed))
+            outcome, x = self.relax(cbc, self.weights, fixed)
             self.offer_components(x)
+            if outcome.infeasible and fixed:
+                return self.cost if self.contradictory(cbc, fixed) else bound, x
+            bound = max(bound, self.constant + dual_bound(self.weights, self.rows, outcome.duals, fixed))
             if not fixed:
                 self.raise_bound(bound)
             values.append(self.constant - float((self.weights * x).sum()) / 2)
@@ -153,10 +153,28 @@ class _Program:
             if not self.add([*self.violated(x), *ilp_rows.violated_stars(x, self.budget)]):
                 return bound, x
 
+    def relax(self, cbc: Cbc, weights: Ints, fixed: Mapping[Pair, int]) -> tuple[Outcome, Floats]:
+        """Solve an LP on the rows so far. Its point keeps to `fixed`, whatever CBC says."""
+        model = self.model(weights, fixed)
+        outcome = cbc.relax(model.problem)
+        self.lp_runs += 1
+        x = model.matrix(outcome.values)
+        for (u, v), value in fixed.items():
+            x[u, v] = x[v, u] = value
+        return outcome, x
+
+    def contradictory(self, cbc: Cbc, fixed: Mapping[Pair, int]) -> bool:
+        """Whether duals prove that every fair clustering departs from `fixed` in some pair."""
+        rewards = np.zeros_like(self.weights)
+        for pair, value in fixed.items():
+            rewards[pair] = 1 if value else -1
+        outcome, _ = self.relax(cbc, rewards, {})
+        return dual_bound(rewards, self.rows, outcome.duals, {}) > -sum(fixed.values())
+
     def branch_in_cbc(self, cbc: Cbc, options: list[str], cutoff: bool) -> None:
         """The rows so far relax the problem, so each optimum that CBC finishes is a lower bound."""
         while self.bound < self.cost:
-            model, to_beat = self.model({}), self.cost
+            model, to_beat = self.model(self.weights, {}), self.cost
             cheaper = ["-cutoff", str(to_beat - self.constant - 0.9), "-increment", "0.9"] if cutoff else []
             outcome = cbc.branch(model.problem, [*options, *cheaper])
             self.mip_runs += 1
@@ -164,17 +182,14 @@ class _Program:
             self.offer_components(x)
             if not outcome.finished:
                 raise Stopped
+            if not self.trusted():
+                return
             if outcome.infeasible and cutoff and self.cost == to_beat:
                 self.raise_bound(to_beat)
                 return
             whole = x.round()
             value = self.constant - int((self.weights * whole.astype(np.int64)).sum()) // 2
-            if (
-                outcome.infeasible
-                or np.abs(x - whole).max() > 1e-5
-                or value > self.cost
-                or not self.trusted()
-            ):
+            if outcome.infeasible or np.abs(x - whole).max() > 1e-5 or value > self.cost:
                 return  # the verdict and the numbers disagree, so neither is believed
             self.raise_bound(value)
             if not self.add(self.violated(whole)):
@@ -220,8 +235,8 @@ class _Program:
             elif self.lp_runs - self.last_used[row] >= _IDLE_ROUNDS:
                 del self.rows[row], self.last_used[row]
 
-    def model(self, fixed: Mapping[Pair, int]) -> PairModel:
-        model, rows = PairModel(self.weights, fixed), iter(self.rows.items())
+    def model(self, weights: Ints, fixed: Mapping[Pair, int]) -> PairModel:
+        model, rows = PairModel(weights, fixed), iter(self.rows.items())
         while batch := list(islice(rows, _ROWS_PER_POLL)):
             if self.budget.expired():
                 raise Stopped
