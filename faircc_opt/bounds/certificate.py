@@ -29,7 +29,7 @@ class Dual:
     """Multipliers, in the units of the weights.
 
     Attributes:
-        cuts: a vector b per line, as entries `+(node + 1)` and `-(node + 1)` for distinct nodes, then zeros.
+        cuts: a vector b per line, as entries `+(node + 1)` and `-(node + 1)` that add up, then zeros.
         cut_multipliers: y for each cut. Negative values count as 0.
         row_multipliers: z for each fairness row and node.
         factor: a vector f per column, or None for a linear relaxation.
@@ -65,7 +65,7 @@ def certify(instance: Instance, rows: Rows, dual: Dual) -> float:
         gain += _most_gain(excess.indptr, excess.indices, excess.data, instance.default_weight, first, added)
 
     mass += np.abs(left).sum(axis=0) @ np.abs(right).sum(axis=0) + np.abs(limits).sum()
-    mass += 2 * instance.positive_total + n * n * abs(instance.default_weight)
+    mass += 2 * instance.positive_total + n * n * abs(instance.default_weight) + 1  # 1 covers underflow
     mass += excess.data.sum(dtype=np.float64) - 2.0 * excess.data.min(initial=0) * excess.nnz
     depth = 3 * n + left.shape[1] + len(dual.cuts) + dual.cuts.shape[1] ** 2 + 8
     value = float(instance.positive_total - gain - 2 * _EPSILON * depth * mass)
@@ -94,7 +94,8 @@ def _add_cuts(added: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, fl
             entry = cuts[cut, size]
             for other in cuts[cut, :size]:
                 u, v = max(abs(entry), abs(other)) - 1, min(abs(entry), abs(other)) - 1
-                added[u, v] += y if (entry > 0) == (other > 0) else -y
+                signed = y if (entry > 0) == (other > 0) else -y
+                added[u, v] += signed if u != v else 2 * signed  # the diagonal counts by half
             negatives += entry < 0
             size += 1
         constant += y * negatives

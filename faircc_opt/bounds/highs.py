@@ -1,6 +1,5 @@
 """The one place that touches HiGHS. Callers check its duals before they call anything a bound."""
 
-import math
 from typing import Any, NamedTuple
 
 import highspy
@@ -17,7 +16,6 @@ class Solution(NamedTuple):
     """Where the solver stopped. `duals` are such that `cost - duals @ matrix` are the reduced costs."""
 
     solved: bool
-    objective: float
     values: Floats
     duals: Floats
 
@@ -49,21 +47,6 @@ class LinearProgram:
         count = np.size(lower) if entries is None else entries.shape[0]
         self._highs.addRows(count, _floats(lower, count), _floats(upper, count), *_packed(entries, count))
 
-    def delete_columns(self, columns: Ints) -> None:
-        self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
-
-    def delete_rows(self, rows: Ints) -> None:
-        self._highs.deleteRows(len(rows), np.sort(rows).astype(np.int32))
-
-    def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
-        self._highs.changeColsCost(len(columns), columns.astype(np.int32), _floats(cost, len(columns)))
-
-    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        count = len(columns)
-        self._highs.changeColsBounds(
-            count, columns.astype(np.int32), _floats(lower, count), _floats(upper, count)
-        )
-
     def solve(self, budget: Budget, *, primal: bool = False) -> Solution:
         """Run the simplex method: the primal one suits new columns, the dual one new rows."""
         highs, status = self._highs, highspy.HighsModelStatus
@@ -78,7 +61,6 @@ class LinearProgram:
         point, solved = highs.getSolution(), highs.getModelStatus() == status.kOptimal
         return Solution(
             solved,
-            float(highs.getObjectiveValue()) if solved else math.nan,
             _vector(point.col_value, self.column_count),
             _vector(point.row_dual, self.row_count),
         )

@@ -69,7 +69,7 @@ class Run:
         seed: int,
     ) -> None:
         self.instance, self.relaxation, self._fairness = instance, relaxation, fairness
-        self.rng, self.weights = np.random.default_rng(seed), instance.dense(np.float32)
+        self.rng, self.weights = np.random.default_rng(seed), instance.dense(np.int32).astype(np.float32)
         self.rows = fairness_rows(instance, fairness, plain=relaxation.plain)
         self.target = math.inf if incumbent is None else instance.cost(incumbent)
         self.unit = mean_weight(instance)
@@ -166,9 +166,8 @@ class Run:
 
     def _converged(self, point: Floats, value: float) -> bool:
         """Whether the point is nearly feasible and costs nearly as little as the bound."""
-        if not self.rows.complete or abs(self._point_cost() - value) > 5 * _RELATIVE_TOLERANCE * max(
-            value, self.unit
-        ):
+        gap = abs(self._point_cost() - value)
+        if not self.rows.complete or gap > 5 * _RELATIVE_TOLERANCE * max(value, 1):
             return False
         rows, tries = self.rows, 4 * self.instance.n**2 // 16 + 1000
         activity = rows.coefficients @ point

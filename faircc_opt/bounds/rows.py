@@ -39,8 +39,9 @@ def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False
         if negation in listed and negation > tuple(row.tolist()):
             continue
         # The other clusters are fair too, so none has more slack than the whole graph.
-        slack = int(row @ counts)
-        rows.append((row, 0, int(np.maximum(row, 0) @ counts) if plain and slack else slack))
+        # The textbook LP does not know this, and gets a limit that the box implies.
+        most = np.maximum(row, 0) if plain and negation not in listed else row
+        rows.append((row, 0, int(most @ counts)))
     if not plain and len(matrix) and len(counts) <= _MOST_PROPAGATED:
         rows += _least_count_rows(matrix, counts)
     complete = len(rows) <= _MOST_ROWS

@@ -13,6 +13,7 @@ from faircc_opt.model import Budget, Floats, Ints
 
 _TRIANGLE_TOLERANCE = 1e-6
 _STAR_TOLERANCE = 2e-3
+_GAP_TOLERANCE = 1e-6
 _MOST_ROUNDS = 200
 
 
@@ -20,7 +21,8 @@ def finish(run: Run, start: Bound, budget: Budget) -> Bound:
     """The LP's optimum, or the best bound met on the way if time runs out."""
     instance, rows, n = run.instance, run.rows, run.instance.n
     program, lower = LinearProgram(), np.tril_indices(n, -1)
-    program.add_columns(-instance.dense()[lower] / run.unit, 0, 1)
+    weights = instance.dense()[lower]
+    program.add_columns(-weights / run.unit, 0, 1)
     program.add_rows(*_fairness_block(rows))
     found = run.polytope.cuts[run.polytope.cut_multipliers > 0]
     pool, value, point = found[:0], start.value, np.zeros((n, n))
@@ -35,9 +37,11 @@ def finish(run: Run, start: Bound, budget: Budget) -> Bound:
         point[lower] = np.clip(solution.values, 0, 1)
         found = _violated(symmetric(point), run)
         if not len(found):
+            # HiGHS takes weights far below the mean for 0, so its "optimal" has to meet the certificate.
+            gap = instance.positive_total - float(weights @ point[lower]) - value
             details = {
                 "stopped": "solved",
-                "converged": rows.complete,
+                "converged": rows.complete and gap <= _GAP_TOLERANCE * max(value, 1),
                 "solver": "simplex",
                 "cuts": len(pool),
             }
