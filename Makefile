@@ -24,8 +24,10 @@ $(BIN)/python:
 
 .venv/ready: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m compileall -q faircc_opt
 	touch $@
 
 .venv/ready-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[dev]'
+	$(BIN)/python -m compileall -q faircc_opt
 	touch $@ .venv/ready

@@ -4,9 +4,7 @@ A table case draws rows in fixed colour counts, and marks the most similar quart
 The similarity is computed here, not by the product, so that cases stay the same from release to release.
 """
 
-import argparse
 import csv
-import os
 import zlib
 from dataclasses import dataclass
 from functools import cache
@@ -41,16 +39,6 @@ class Case:
     best_known: int | None = None
     proven: bool = False
     published_lp: float | None = None
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """The flags that every benchmark takes."""
-    data = os.environ.get("FAIRCC_DATA")
-    parser.add_argument("--data", type=Path, default=data, required=not data, help="default: $FAIRCC_DATA")
-    parser.add_argument("--seed", type=int, default=0, help="seed of the table samples")
-    parser.add_argument("--only", default="", help="keep the cases whose name matches this pattern")
-    parser.add_argument("--threads", type=int)
-    parser.add_argument("--time-limit", type=float, help="in place of each suite's own limit")
 
 
 def load(suite: str, seed: int, data: Path) -> list[Case]:

@@ -17,7 +17,10 @@ from faircc_opt.model import (
     check_size,
     choose_fairness,
 )
+from faircc_opt.model.compiled import finish_imports
 from faircc_opt.search import local_search
+
+finish_imports()
 
 Method = Callable[[Instance, Fairness, Budget, int], Answer]
 

@@ -1,16 +1,30 @@
 """Brute force and random cases for tests. The brute force shares no code with the solvers."""
 
 from functools import cache
+from itertools import count
 
 import numpy as np
 from hypothesis import strategies as st
 
-from faircc_opt.model import Fairness, Instance
+from faircc_opt.model import Budget, Fairness, Instance
 
 MODELS = (
     "none", "1:1", "1:2", "1:1-2", "1:1:1", "1:1-2:1-3", "2:3", "share", "max-share", "overlap", "free",
 )  # fmt: skip
 WEIGHTINGS = ("complete", "weighted", "general")
+
+
+class Countdown(Budget):
+    """A budget that ends, with all its parts, at a given poll. So a stop can be repeated."""
+
+    def __init__(self, polls, progress=None):
+        super().__init__(threads=1, progress=progress)
+        self.polls, self._last = count(), polls
+
+    def remaining(self):
+        if next(self.polls) >= self._last:
+            self.interrupt()
+        return super().remaining()
 
 
 @cache

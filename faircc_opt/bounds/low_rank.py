@@ -14,12 +14,12 @@ from faircc_opt.bounds.rows import Rows, fairness_rows
 from faircc_opt.model import Budget, Fairness, Floats, Instance, Ints
 from faircc_opt.model.compiled import lean
 
-_RANK = 96
+_RANKS = (256, 128, 64)  # a higher one bounds better, given the time for about _LEAST_STEPS
 _SLICE = 600
-_STEPS = 100
-_MOMENTUM = 0.7
-_LENGTHS = (0.3, 0.01)  # of a node's step, first and last
-_SMOOTHING = (0.6, 0.15)
+_LEAST_STEPS, _STEPS = 70, 400
+_MOMENTUM = 0.85
+_LENGTHS = (0.7, 0.05)  # of a node's step, first and last
+_SMOOTHING = (0.6, 0.06)
 _ROW_RATE = 1.0
 _LEVELS = 16  # per mean weight, in the one-byte copy of the weights that guides the descent
 _BLOCK = 512
@@ -30,6 +30,10 @@ def certificate_seconds(n: int) -> float:
     return 1.5e-8 * n * n
 
 
+def _step_seconds(n: int, rank: int) -> float:
+    return 7e-8 * n * rank
+
+
 def low_rank_bound(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Bound:
     """Takes a fixed number of steps, and hurries through its schedule if the time is too short for them."""
     rng, unit = np.random.default_rng(seed), mean_weight(instance)
@@ -37,7 +41,11 @@ def low_rank_bound(instance: Instance, fairness: Fairness, budget: Budget, seed:
     descent = budget.part(at_most=max(0.0, budget.remaining() - certificate_seconds(instance.n)))
     order = _spread_colors(instance, rng)
     levels = _byte_weights(instance, order, unit, descent)
-    fit, slices = _Fit(rows, order, rng), np.array_split(np.arange(instance.n), -(-instance.n // _SLICE))
+    fitting = (
+        rank for rank in _RANKS if _LEAST_STEPS * _step_seconds(instance.n, rank) < descent.remaining()
+    )
+    fit = _Fit(rows, order, min(next(fitting, _RANKS[-1]), instance.n), rng)
+    slices = np.array_split(np.arange(instance.n), -(-instance.n // _SLICE))
     descent, progress, steps = descent.part(), 0.0, 0
     while progress < 1 and not descent.expired():
         budget.report("low-rank bound")
@@ -57,13 +65,13 @@ def low_rank_bound(instance: Instance, fairness: Fairness, budget: Budget, seed:
 class _Fit:
     """The factor and the row multipliers, in units of the mean weight and with the nodes in `order`."""
 
-    def __init__(self, rows: Rows, order: Ints, rng: np.random.Generator) -> None:
+    def __init__(self, rows: Rows, order: Ints, rank: int, rng: np.random.Generator) -> None:
         self._lengths = np.sqrt(np.square(rows.coefficients, dtype=np.float64).mean(axis=1))
         self._normals, self._low, self._high = (
             (part.T[order] / self._lengths).astype(np.float32)
             for part in (rows.coefficients, rows.low, rows.high)
         )
-        self._factor = rng.standard_normal((len(order), _RANK), dtype=np.float32) * (0.5 / _RANK**0.5)
+        self._factor = rng.standard_normal((len(order), rank), dtype=np.float32) * (0.5 / rank**0.5)
         self._velocity = np.zeros_like(self._factor)
         self._multipliers, self._row_velocity = np.zeros_like(self._normals), np.zeros_like(self._normals)
 
@@ -73,9 +81,10 @@ class _Fit:
         point = np.hstack([factor[sample], z[sample], normals[sample]]) @ np.hstack([factor, normals, z]).T
         _soft_step(point, levels[sample], sample.start, np.float32(1 / smoothing))
         gradient = point.T @ np.hstack([factor[sample], normals[sample]])
-        self._move_factor(gradient[:, :_RANK], length)
+        rank = factor.shape[1]
+        self._move_factor(gradient[:, :rank], length)
         if normals.size:
-            self._move_rows(gradient[:, _RANK:] * (len(factor) / len(point)), smoothing)
+            self._move_rows(gradient[:, rank:] * (len(factor) / len(point)), smoothing)
 
     def _move_factor(self, gradient: Floats, length: float) -> None:
         """Move equally far along every axis of the step. A few stiff axes would otherwise drown the rest."""
@@ -83,7 +92,7 @@ class _Fit:
         self._velocity += gradient
         direction = gradient + _MOMENTUM * self._velocity
         values, axes = np.linalg.eigh(direction.T @ direction)
-        values = (np.abs(values) + 1e-6 * values[-1] + 1e-12) * (_RANK / len(direction))
+        values = (np.abs(values) + 1e-6 * values[-1] + 1e-12) * (len(values) / len(direction))
         self._factor -= direction @ (axes * (length / np.sqrt(values)) @ axes.T)
 
     def _move_rows(self, activity: Floats, smoothing: float) -> None:

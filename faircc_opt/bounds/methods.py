@@ -62,6 +62,8 @@ def lower_bound(
 def _auto(instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int) -> Bound:
     """The semidefinite bound if it has time to settle; else the best of those that fit."""
     n, target = instance.n, math.inf if incumbent is None else instance.cost(incumbent)
+    if incumbent is not None:
+        instance = instance.capped(int(target))
 
     def iterations() -> float:
         return budget.remaining() / step_seconds(n, SDP) if n <= MAX_NODES else 0
@@ -98,7 +100,7 @@ def _relax(
 ) -> Bound:
     run = Run(instance, fairness, relaxation, incumbent, seed)
     bound = run.solve(budget)
-    if relaxation.semidefinite or instance.n > MAX_SIMPLEX_NODES or bound.details["stopped"] != "stalled":
+    if relaxation.semidefinite or instance.n > MAX_SIMPLEX_NODES or bound.details["stopped"] == "time":
         return bound
     from faircc_opt.bounds.simplex import finish  # loads HiGHS
 

@@ -1,6 +1,8 @@
 """The `faircc` command. Each subcommand is the function `command` of the module of its name."""
 
+import atexit
 import functools
+import gc
 import importlib
 import io
 import sys
@@ -53,6 +55,9 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(
                 errors="backslashreplace"
             )  # a colour's name may not fit the terminal's code page
+    # Imports make many objects that never become garbage, and scanning them is much of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     build_app()(arguments, prog_name="faircc")
 
 

@@ -1,7 +1,7 @@
 """`faircc compare`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -9,13 +9,10 @@ from faircc_opt.cli.counter import INTERRUPTED, counter
 from faircc_opt.cli.families import read_all, words
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import FairnessOptions, Json, Seed, Threads
+from faircc_opt.cli.outputs import Outputs, check_outputs, write_outputs
 from faircc_opt.cli.terminal import print_json
 
-if TYPE_CHECKING:
-    from faircc_opt.study.compare import Comparison
-
 Runs = Annotated[int, typer.Option(min=1, max=100_000, metavar="N", help="Seeds for each algorithm.")]
-_SUFFIXES = (".json", ".csv", ".tex", ".png", ".pdf", ".svg")
 
 
 def command(
@@ -30,17 +27,13 @@ def command(
     seed: Seed = 0,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each run, and the bound.")] = 10,
     threads: Threads = None,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option("--output", "-o", metavar="FILE", help=f"Write {', '.join(_SUFFIXES)}; may repeat."),
-    ] = None,
+    output: Outputs = None,
     json: Json = False,
 ) -> None:
     """Run every algorithm on the same inputs: cost, fairness, time, and ratio to the optimum or a bound."""
     from faircc_opt.study.compare import DEFAULT_METHODS, compare
 
-    for path in output or ():
-        _check_output(path, [*files, *([inputs.colors] if inputs.colors else [])])
+    check_outputs(output or (), [*files, inputs.colors])
     instances = read_all(files, inputs, fairness.parse(), seed)
     methods = words(method) or DEFAULT_METHODS
     with counter("steps") as progress:
@@ -57,36 +50,5 @@ def command(
         print_json(comparison.to_dict())
     else:
         print(comparison.summary())
-    for path in output or ():
-        _write(comparison, path)
+    write_outputs(comparison, output or ())
     raise typer.Exit(INTERRUPTED if comparison.interrupted else 0)
-
-
-def _check_output(path: Path, sources: list[Path]) -> None:
-    from faircc_opt.io.atomic import check_writable
-    from faircc_opt.model import InputError
-
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"Cannot write {path}. End its name in one of {', '.join(_SUFFIXES)}.")
-    check_writable(path)
-    if path.exists() and any(source.exists() and source.samefile(path) for source in sources):
-        raise InputError(f"Writing {path} would overwrite an input. Choose another path.")
-
-
-def _write(comparison: "Comparison", path: Path) -> None:
-    import json
-
-    from faircc_opt.io.atomic import write_text
-
-    match path.suffix.lower():
-        case ".json":
-            write_text(path, json.dumps(comparison.to_dict(), allow_nan=False) + "\n")
-        case ".csv":
-            comparison.table().write_csv(path)
-        case ".tex":
-            comparison.table().write_latex(path)
-        case _:
-            from faircc_opt.study.compare_figures import cost_figure
-            from faircc_opt.study.plotting import save_figure
-
-            save_figure(cost_figure(comparison.cases), path)

@@ -23,12 +23,11 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Recompute a clustering's cost and fairness. Exit 1 if it is unfair or misreported."""
-    from faircc_opt import io
     from faircc_opt.model import Budget, choose_fairness
     from faircc_opt.study.verification import verify
 
     loaded = inputs.load(path, fairness.parse(), seed)
-    claim = io.read_result(result, loaded.instance, encoding=inputs.encoding)
+    claim = loaded.read_result(result, encoding=inputs.encoding)
     for note in (*loaded.notes, *claim.notes):
         print_message(note)
     constraint = choose_fairness(loaded.instance, loaded.fairness or claim.fairness)

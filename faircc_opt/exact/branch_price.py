@@ -17,6 +17,7 @@ from faircc_opt.search import polish
 
 MAX_NODES = 1_000
 _ROUNDINGS = 6
+_LIST_BYTES = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ def branch_and_price(
 ) -> Answer:
     """The optimum, or the best interval when the budget ends. `start` is fair and `lower_bound` valid."""
     check_size("The exact method", instance.n, MAX_NODES, "Use --method auto.")
+    instance = instance.capped(instance.cost(start))
     incumbent = Incumbent(instance, fairness, start, budget)
     most_joined = instance.positive_total - lower_bound
     if instance.n < 2 or most_joined < incumbent.target:
@@ -50,7 +52,12 @@ def branch_and_price(
         unit = 2.0 ** round(math.log2(np.abs(weights[weights != 0]).mean()))
         rows = fairness.matrix(instance)[:, instance.color_ids]
         context = Context(weights, rows, unit, incumbent, budget, workers, np.random.default_rng(seed))
-        return _Tree(instance, fairness, context, most_joined).explore()
+        tree = _Tree(instance, fairness, context, most_joined)
+        try:
+            tree.explore()
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return replace(tree.answer(), notes=("The proof met a numerical failure. Try --method ilp.",))
+        return tree.answer()
 
 
 class _Tree:
@@ -65,7 +72,7 @@ class _Tree:
             Subtree(Decisions(np.arange(instance.n)), most_joined, self._incumbent_columns(), prices)
         ]
 
-    def explore(self) -> Answer:
+    def explore(self) -> None:
         """Depth first. A subtree stays open until its visit ends, so any stop leaves the bound valid."""
         incumbent, budget = self._context.incumbent, self._context.budget
         while self._open and not budget.expired():
@@ -76,7 +83,9 @@ class _Tree:
                 children = self._visit(subtree) if subtree.listed is None else self._visit_listed(subtree)
             self._open[-1:] = children
             budget.report("branch-and-price", lower_bound=self._lower_bound())
-        return Answer(incumbent.labels, self._lower_bound(), {"tree_nodes": self._visited})
+
+    def answer(self) -> Answer:
+        return Answer(self._context.incumbent.labels, self._lower_bound(), {"tree_nodes": self._visited})
 
     def _lower_bound(self) -> int:
         most = max((subtree.most_joined for subtree in self._open), default=0.0)
@@ -87,7 +96,7 @@ class _Tree:
         generation = ColumnGeneration(context, subtree.decisions, subtree.columns)
         polished = False
         while not context.budget.expired():
-            fractional, prices = generation.settle(subtree.prices)
+            fractional, prices = generation.settle(subtree.prices, self._listing_gap)
             if not polished and prices.sum() >= incumbent.target:
                 polished = True
                 if self._polish(fractional):
@@ -102,7 +111,9 @@ class _Tree:
                 return self._branch(settled, fractional)  # this node cannot be closed, so spare the proof
             if listing:  # a little past the gap, to keep the clusters that lose just the gap
                 listed = generation.list_within(
-                    prices, gap + context.unit / 1024, 1_000 + 5 * len(prices) ** 2
+                    prices,
+                    gap + context.unit / 1024,
+                    min(1_000 + 5 * len(prices) ** 2, _LIST_BYTES // len(prices)),
                 )
             else:
                 listed = generation.list_within(prices, 0.0)

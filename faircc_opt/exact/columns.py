@@ -47,12 +47,12 @@ class ColumnGeneration:
         self.master = Master(context.weights, context.unit)
         self.master.add(columns[decisions.allows(columns.members)])
 
-    def settle(self, center: Floats) -> tuple[Fractional, Floats]:
+    def settle(self, center: Floats, listing_gap: float) -> tuple[Fractional, Floats]:
         """Add columns until tabu search finds none. The prices cover those known, and prove nothing yet."""
         context, prices = self._context, center
         while True:
             fractional = self._solve_master()
-            prices = self._stable_prices(fractional, center, prices)
+            prices = self._stable_prices(fractional, center, prices, listing_gap)
             if context.budget.expired() or not self._add_by_tabu(prices):
                 return fractional, prices
 
@@ -94,10 +94,15 @@ class ColumnGeneration:
         self._context.incumbent.offer_whole(fractional)
         return fractional
 
-    def _stable_prices(self, fractional: Fractional, center: Floats, last: Floats) -> Floats:
+    def _stable_prices(
+        self, fractional: Fractional, center: Floats, last: Floats, listing_gap: float
+    ) -> Floats:
         """Prices need only add up to less than the target, and all the room below it makes pricing easier."""
         context = self._context
-        level = max(context.incumbent.target - 0.01, fractional.value + _ROOM * context.unit)
+        closing = context.incumbent.target - 0.01
+        level = max(closing, fractional.value + _ROOM * context.unit)
+        if fractional.value < closing < level - listing_gap:  # no list could make up for that much room
+            level = closing
         spread = _SPREAD * (level - fractional.value)
         prices = self.master.level_prices(center, level - spread, last)
         prices = fractional.prices if prices is None else prices

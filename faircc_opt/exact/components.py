@@ -5,11 +5,12 @@ apart. This is false under a fairness constraint, which may force nodes of diffe
 """
 
 from collections.abc import Callable
+from itertools import takewhile
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from faircc_opt.model import Answer, Bools, Budget, Instance, Ints, members
+from faircc_opt.model import Answer, Bools, Budget, Instance, Ints, canonical, members
 
 
 def positive_components(instance: Instance) -> Ints:
@@ -25,24 +26,28 @@ def solve_apart(
     solve: Callable[[Instance, Budget], Answer],
 ) -> Answer:
     """Improve on `start` and bound the cost within each component, smallest first."""
-    labels, lower_bound = components.astype(np.int64) * instance.n + start, 0
+    labels = components.astype(np.int64) * instance.n + start
     conflicted = _with_negative_pairs(instance, components)
     labels[~conflicted[components]] = components[~conflicted[components]].astype(np.int64) * instance.n
     parts = sorted((nodes for nodes in members(components) if conflicted[components[nodes[0]]]), key=len)
-    nodes_left = sum(map(len, parts))
-    for nodes in parts:
-        if budget.expired():
-            break
-        part = instance.subgraph(nodes)
-        # Most parts end far inside their share, so each may take several times its fair one.
-        answer = solve(part, budget.part(min(1, max(0.25, len(nodes) / nodes_left)), quiet=True))
-        if part.cost(answer.labels) <= part.cost(labels[nodes]):
-            labels[nodes] = (
-                int(components[nodes[0]]) * instance.n + np.unique(answer.labels, return_inverse=True)[1]
+    bounds = np.zeros(len(conflicted), dtype=np.int64)
+    for _ in range(2):  # the time that easy parts leave over goes to a second try at the others
+        nodes_left, unproven = sum(map(len, parts)), []
+        for nodes in takewhile(lambda _: not budget.expired(), parts):
+            part, component = instance.subgraph(nodes), int(components[nodes[0]])
+            # Most parts end far inside their share, so each may take several times its fair one.
+            answer = solve(part, budget.part(max(0.25, len(nodes) / nodes_left), quiet=True))
+            if part.cost(answer.labels) <= part.cost(labels[nodes]):
+                labels[nodes] = component * instance.n + canonical(answer.labels)
+            bounds[component], nodes_left = (
+                max(bounds[component], answer.lower_bound),
+                nodes_left - len(nodes),
             )
-        lower_bound, nodes_left = lower_bound + answer.lower_bound, nodes_left - len(nodes)
-        budget.report("components", lower_bound=lower_bound)
-    return Answer(labels, lower_bound)
+            if bounds[component] < part.cost(labels[nodes]):
+                unproven.append(nodes)
+            budget.report("components", lower_bound=int(bounds.sum()))
+        parts = unproven
+    return Answer(labels, int(bounds.sum()))
 
 
 def _with_negative_pairs(instance: Instance, components: Ints) -> Bools:

@@ -73,7 +73,7 @@ class Master:
         system = np.vstack([np.column_stack([columns.members.T, -np.ones(n)]), needs])
         try:
             multipliers, _ = nnls(system, np.append(np.zeros(n), 1), maxiter=30 * len(needs) + 100)
-        except RuntimeError:
+        except (RuntimeError, ValueError):
             return None
         image = system @ multipliers
         return center + scale * image[:n] / (1 - image[n]) if image[n] < 1 - 1e-10 else None

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from faircc_opt.model.clock import CLOCK
@@ -43,6 +44,11 @@ def _compile(function: Function, **options: object) -> Function:
     except RuntimeError:  # numba found no cache folder that it can write to
         CLOCK.cache_writable = False
         return cast(Function, numba.njit(function, **settings))
+
+
+def finish_imports() -> None:
+    """numba imports half of itself on the first call of a kernel, which would eat a short time limit."""
+    cpu_target.target_context.refresh()
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

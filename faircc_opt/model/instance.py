@@ -230,6 +230,22 @@ class Instance:
         palette = tuple(self.palette[i] for i in used)
         return Instance(excess, self.default_weight, palette, color_ids, tuple(self.names[i] for i in chosen))
 
+    def capped(self, cap: int) -> Instance:
+        """The instance with no weight above `cap` in size. No cost rises, or falls from `cap` to below it.
+
+        So the cost of any fair clustering is a cap that keeps the optimum, and tames hard constraints.
+        """
+        data, cap = self.excess.data, max(1, cap)
+        lowest, highest = (
+            int(end) + self.default_weight for end in (data.min(initial=0), data.max(initial=0))
+        )
+        if -cap <= lowest and highest <= cap:
+            return self
+        excess, default = self.excess.copy(), max(self.default_weight, -cap)
+        excess.data[:] = np.clip(data.astype(np.int64) + self.default_weight, -cap, cap) - default
+        excess.eliminate_zeros()
+        return replace(self, excess=excess, default_weight=default)
+
     def with_colors(self, colors: Iterable[Any] | None) -> Instance:
         palette, color_ids = validation.encode_colors(colors, self.names)
         return replace(self, palette=palette, color_ids=color_ids)

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from scipy import sparse
 
-from faircc_opt.model import Answer, Budget, Fairness, Instance, Ints, check_size
+from faircc_opt.model import Answer, Budget, FairCCError, Fairness, Instance, Ints, check_size
+from faircc_opt.model.sampling import fair_sample
 from faircc_opt.model.workers import Workers
 from faircc_opt.search.breeder import Breeder, Job, Member
-from faircc_opt.search.sampling import extend, fair_sample
 from faircc_opt.search.state import is_tabled
 
 MAX_CELLS = 50_000_000  # nodes times colours
@@ -34,12 +35,7 @@ def local_search(
         return Answer(np.zeros(n, dtype=np.int64))
     start = None
     if n > _POPULATION_NODES and is_tabled(instance):
-        # A sample of a dense graph has the same big clusters.
-        sample = fair_sample(instance, fairness, _SAMPLE_NODES, np.random.default_rng(seed))
-        if sample is not None:
-            small = instance.subgraph(sample)
-            found = local_search(small, fairness, budget.part(0.25, quiet=True), seed=seed, effort=effort / 3)
-            start = extend(instance, sample, found.labels)
+        start = _from_sample(instance, fairness, budget.part(0.25, quiet=True), seed, effort / 3)
     with Workers(budget) as workers:
         search = _Search(instance, fairness, budget, workers, seed)
         best = search.evolve(effort) if n <= _POPULATION_NODES else search.refine(start, effort)
@@ -53,6 +49,21 @@ def polish(
     with Workers(budget) as workers:
         search = _Search(instance, fairness, budget, workers, seed)
         return _fittest(search.breed([(start, None) for start in starts * 2], _SWEEPS)).labels
+
+
+def _from_sample(
+    instance: Instance, fairness: Fairness, budget: Budget, seed: int, effort: float
+) -> Ints | None:
+    """A sample of a dense graph has the same big clusters. Each node joins the one that draws it most."""
+    try:
+        sample = fair_sample(instance, fairness, _SAMPLE_NODES, seed)
+    except FairCCError:  # no sample that small is fair
+        return None
+    labels = local_search(instance.subgraph(sample), fairness, budget, seed=seed, effort=effort).labels
+    clusters = sparse.csr_array((np.ones(len(sample), np.float32), (labels, np.arange(len(sample)))))
+    pull = (clusters @ instance.excess[sample]).toarray()
+    chosen: Ints = (pull + instance.default_weight * np.bincount(labels)[:, None]).argmax(axis=0)
+    return chosen
 
 
 def _fittest(members: Iterable[Member]) -> Member:
@@ -88,7 +99,7 @@ class _Search:
             8,
         )
         while sweeps <= _LONGEST_ANNEALING * effort and not self._finished(best):
-            jobs = [Job(self._seed(), sweeps, best.labels, heat=heat) for heat in (0, 0.5)]
+            jobs = [Job(self._seed(), sweeps, best.labels, heat=heat) for heat in (0, 0.9)]
             children = self._workers.map(self._breeder, jobs)
             best, sweeps = self._report(_fittest([best, *children])), sweeps * 2
         return best

@@ -1,5 +1,6 @@
 """A clustering under change, with the gain of every move kept up to date."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ NONE = -1
 _DENSE_NODES = 2_500
 _TABLE_ENTRIES = 1 << 26
 _LARGEST_SUM = 1 << 29
+_LEAST_TYPICAL_WEIGHT = 64  # after scaling down
 
 
 class Graph(NamedTuple):
@@ -53,25 +55,43 @@ def is_tabled(instance: Instance) -> bool:
 def build_graph(instance: Instance, fairness: Fairness) -> Graph:
     columns, merged = np.unique(fairness.matrix(instance).T, axis=0, return_inverse=True)
     color = merged.ravel()[instance.color_ids].astype(np.int32)
-    matrix, default, n = instance.excess, instance.default_weight, instance.n
-    largest = max(int(matrix.data.max(initial=0)), -int(matrix.data.min(initial=0)))
-    # Sums must fit int32. Rounding only blurs the search: callers recompute costs from the instance.
-    scale = 1 + largest * int(np.diff(matrix.indptr).max()) // _LARGEST_SUM
-    if scale > 1:
-        matrix, default = (matrix / scale).rint().astype(np.int32), round(default / scale)
-    sample = np.abs(matrix.data[:: 1 + matrix.nnz // 10_000] + default)
+    instance, n = _in_small_weights(instance), instance.n
+    matrix, sizes = instance.excess, _some_sizes(instance)
     return Graph(
         matrix.indptr.astype(np.int64),
         matrix.indices.astype(np.int32, copy=False),
         matrix.data.astype(np.int32, copy=False),
         matrix.toarray().astype(np.int32, copy=False) if n <= _DENSE_NODES else np.zeros((0, 0), np.int32),
-        default,
-        max(1.0, float(sample.mean())) if len(sample) else 1.0,
+        instance.default_weight,
+        float(np.minimum(sizes, 10 * np.median(sizes)).mean()),  # hard constraints set no temperature
         color,
         np.ascontiguousarray(columns),
         np.bincount(color),
         is_tabled(instance),
     )
+
+
+def _some_sizes(instance: Instance) -> Ints:
+    """The absolute weights of an even sample of the listed pairs."""
+    data = instance.excess.data
+    sizes = np.abs(data[:: 1 + len(data) // 10_000] + instance.default_weight)
+    return sizes[sizes > 0] if sizes.any() else np.ones(1, dtype=np.int64)
+
+
+def _in_small_weights(instance: Instance) -> Instance:
+    """Sums must fit int32. Rounding and capping only blur the search: callers recompute costs."""
+    matrix = instance.excess
+    room = _LARGEST_SUM // max(1, int(np.diff(matrix.indptr).max()))
+    largest = max(int(matrix.data.max(initial=0)), -int(matrix.data.min(initial=0)))
+    if largest <= room:
+        return instance
+    scale = min(1 + largest // room, 1 + int(np.median(_some_sizes(instance))) // _LEAST_TYPICAL_WEIGHT)
+    scaled = replace(
+        instance,
+        excess=(matrix / scale).rint().astype(np.int32),
+        default_weight=round(instance.default_weight / scale),
+    )
+    return scaled.capped(room)
 
 
 def new_state(graph: Graph) -> State:

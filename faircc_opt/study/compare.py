@@ -4,12 +4,15 @@ import math
 import statistics
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from faircc_opt import bounds, solver
 from faircc_opt.model import Budget, Fairness, InputError, Instance, Result, choose_fairness
 from faircc_opt.model.text import printable
 from faircc_opt.study.tables import Cell, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 DEFAULT_METHODS = (
@@ -129,6 +132,11 @@ class Comparison:
             for method in case.runs
         ]
         return Table(["input", "n", *_COLUMNS, "best_cost", "lower_bound"], rows)
+
+    def figure(self) -> "Figure":
+        from faircc_opt.study.compare_figures import cost_figure
+
+        return cost_figure(self.cases)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -12,6 +12,7 @@ from faircc_opt.io.atomic import check_writable, write_text
 from faircc_opt.model import Fairness, InputError, Instance
 from faircc_opt.study.compare import Case, Comparison, compare
 from faircc_opt.study.experiments_claims import FAIRCC, TITLES, Verdict, judge
+from faircc_opt.study.files import make_folder
 from faircc_opt.study.tables import Cell, Table
 
 FORMAT_VERSION = 1
@@ -115,10 +116,7 @@ class Experiments:
 
 def prepare_folder(folder: str | os.PathLike[str]) -> list[Path]:
     """Make the output folder, and refuse it now if `FILES` cannot be written there."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error
+    make_folder(Path(folder))
     paths = [Path(folder) / name for name in FILES]
     for path in paths:
         check_writable(path)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from faircc_opt.study.generators import MAX_POSITIVE_PAIRS, Recipe, twin_pairs
 from faircc_opt.study.parallel import as_finished
 from faircc_opt.study.plan import Given, Sources
 from faircc_opt.study.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 _HOLDS = {HELD: True, VIOLATED: False}
@@ -117,6 +120,11 @@ class HardnessReport:
             for c in (self.cases if cases is None else cases)
         ]
         return Table(["Graph", "n", "OPT(G)", "Fair OPT(H)", "Mapped back", "Verdict"], lines)
+
+    def figure(self) -> "Figure":
+        from faircc_opt.study.figures import hardness_figure
+
+        return hardness_figure(self.cases)
 
     def summary(self) -> str:
         """A long list shows its violated and undecided cases first."""

@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from faircc_opt.io.atomic import atomic_path, check_writable
+from faircc_opt.io.atomic import atomic_path
 from faircc_opt.model import InputError
 from faircc_opt.model.text import printable
 
@@ -43,16 +43,10 @@ def plain_label(text: str) -> str:
     return f"\N{ZERO WIDTH SPACE}{label}" if label.startswith("_") else label
 
 
-def check_figure_path(path: str | os.PathLike[str]) -> None:
-    """Refuse a figure's path now, rather than after a long run."""
-    if Path(path).suffix.lower() not in _METADATA:
-        raise InputError(f"Cannot write a figure to {path}. End its name in .png, .pdf or .svg.")
-    check_writable(path)
-
-
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write PNG, PDF or SVG, by the suffix. PDFs embed TrueType fonts, as publishers ask."""
-    check_figure_path(path)
+    if Path(path).suffix.lower() not in _METADATA:
+        raise InputError(f"Cannot write a figure to {path}. End its name in .png, .pdf or .svg.")
     settings = rc_context({"pdf.fonttype": 42, "svg.hashsalt": "faircc"})
     with atomic_path(path) as scratch, settings, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
