@@ -1,5 +1,6 @@
 """`solve` and `bound`: the doors to every algorithm."""
 
+import importlib
 import numbers
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -19,8 +20,6 @@ from faircc_opt.model import (
 )
 from faircc_opt.model.compiled import finish_imports
 from faircc_opt.search import local_search
-
-finish_imports()
 
 Method = Callable[[Instance, Fairness, Budget, int], Answer]
 
@@ -52,7 +51,9 @@ def solve(
         best_anchor: at 1:1:...:1, let `matching` choose the anchor colour.
         progress: called with each stage, better cost and better bound.
     """
-    fairness, budget = _admit(instance, fairness, seed), Budget(time_limit, threads, progress)
+    fairness = _admit(instance, fairness, seed)
+    prepare(method)
+    budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
         return run(
             instance,
@@ -109,7 +110,9 @@ def bound(
 
     `method` is `lp`, `triangle-lp`, `sdp`, `cheap`, or `auto` for the highest bound that the time allows.
     """
-    fairness, budget = _admit(instance, fairness, seed), Budget(time_limit, threads, progress)
+    fairness = _admit(instance, fairness, seed)
+    prepare(method)
+    budget = Budget(time_limit, threads, progress)
     _check_choice("bound method", method, bounds.METHODS)
     with budget.catching_interrupt():
         if method == "auto" and instance.n <= _EXACT_BOUND_NODES:
@@ -121,6 +124,14 @@ def bound(
         if method != "cheap" and instance.n <= bounds.methods.MAX_NODES:
             start = local_search(instance, fairness, budget.part(0.1), seed=seed, effort=0.1).labels
         return bounds.lower_bound(instance, fairness, budget, method=method, incumbent=start, seed=seed)
+
+
+def prepare(method: str) -> None:
+    """Import what a method would load on first use, so that a short time limit is not spent on that."""
+    if method not in ("matching", *approx.BASELINES):
+        finish_imports()
+    if method in ("auto", "exact", "lp-round"):
+        importlib.import_module("scipy.optimize")
 
 
 def anchor_step_named(name: str) -> approx.AnchorStep:

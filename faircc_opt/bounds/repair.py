@@ -1,7 +1,7 @@
 """Make any clustering strictly fair: choose fair colour counts, then fill them by min-cost flow."""
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from faircc_opt.approx import b_matching
 from faircc_opt.model import Budget, Fairness, Instance, Ints, canonical
@@ -53,6 +53,8 @@ def _nearest_split(matrix: Ints, wanted: Ints, rest: Ints, budget: Budget) -> In
         return wanted
     if budget.expired():
         return rest
+    from scipy import optimize
+
     # The variables are the counts, then their distances from `wanted`.
     unit, width = np.eye(len(rest)), len(rest)
     sums = np.vstack([matrix, np.ones(width)])

@@ -46,6 +46,7 @@ def command(
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes:
         print_message(note)
+    solver.prepare(method.lower())
     with live_progress() as progress:
         found = solver.bound(
             loaded.instance,

@@ -58,6 +58,7 @@ def command(
         loaded.check_not_input(export_model)
         with atomic.atomic_path(export_model) as scratch:
             ilp.export_model(loaded.instance, constraint, scratch)
+    solver.prepare(method.lower())
     with live_progress() as progress:
         result = solver.solve(
             loaded.instance,

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import nnls
 
 from faircc_opt.bounds.highs import LinearProgram
 from faircc_opt.exact.duals import Columns
@@ -68,6 +67,8 @@ class Master:
 
     def _project(self, center: Floats, level: float, columns: Columns) -> Floats | None:
         """Least-distance programming by non-negative least squares (Lawson and Hanson)."""
+        from scipy.optimize import nnls
+
         n, scale = len(center), 10 * self._unit
         needs = np.append(columns.profits(center), center.sum() - level) / scale
         system = np.vstack([np.column_stack([columns.members.T, -np.ones(n)]), needs])
