@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from oracle import MODELS, WEIGHTINGS, random_case
+from oracle import MODELS, WEIGHTINGS, Countdown, random_case
 from scipy import optimize, sparse
 
 import faircc_opt
@@ -54,13 +54,13 @@ def test_a_range_whose_end_the_whole_graph_meets_stays_a_range(seed):
 
 @pytest.mark.parametrize("simplex_nodes", [0, 64])
 @pytest.mark.parametrize("seed", range(4))
-def test_converged_is_claimed_only_at_the_lps_value(monkeypatch, polls, seed, simplex_nodes):
+def test_converged_is_claimed_only_at_the_lps_value(monkeypatch, seed, simplex_nodes):
     # Beside these negative pairs, the positive ones lie below every solver's tolerance.
     monkeypatch.setattr(methods, "MAX_SIMPLEX_NODES", simplex_nodes)
     pairs = np.argwhere(np.triu(np.random.default_rng(seed).random((9, 9)) < 0.5, 1))
     hard, soft = (Instance.from_edges(9, pairs, default_weight=weight) for weight in (-(10**9), -100))
     found, value = (
-        lower_bound(hard, Fairness(), polls(2_000), method="triangle-lp"),
+        lower_bound(hard, Fairness(), Countdown(2_000), method="triangle-lp"),
         whole_lp(soft, Fairness()),
     )
     assert found.value <= value

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, random_case
+from oracle import MODELS, WEIGHTINGS, Countdown, fair_partitions, optimum, plain_cost, random_case
 
 import faircc_opt
 from faircc_opt.bounds import LP_STEP, lp_round
@@ -53,20 +53,20 @@ def test_a_pivot_cuts_a_node_with_the_given_chance():
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("weighting", WEIGHTINGS)
-def test_lp_round_is_fair_whenever_it_stops(polls, model, weighting):
+def test_lp_round_is_fair_whenever_it_stops(model, weighting):
     instance, fairness = random_case(len(model + weighting), 8, model, weighting)
-    for budget in (polls(0), polls(4), Budget()):
+    for budget in (Countdown(0), Countdown(4), Budget()):
         answer = lp_round(instance, fairness, budget)
         assert is_fair(instance, fairness, answer.labels)
         assert answer.lower_bound <= optimum(instance, fairness)
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_repair_makes_any_labels_fair(polls, model):
+def test_repair_makes_any_labels_fair(model):
     for seed, stop in enumerate([0, 1, 2, 4, 8, 1_000]):
         instance, fairness = random_case(seed, 8, model)
         labels = np.random.default_rng(seed).integers(4, size=instance.n)
-        assert is_fair(instance, fairness, repair(instance, fairness, labels, polls(stop)))
+        assert is_fair(instance, fairness, repair(instance, fairness, labels, Countdown(stop)))
 
 
 @pytest.mark.parametrize("colors", ["", "a", "ab"])
@@ -84,11 +84,11 @@ def test_the_anchor_step_keeps_its_ratio_on_average(seed):
     assert mean <= RATIO * optimum(instance, Fairness())
 
 
-def test_a_stopped_anchor_step_claims_only_a_ratio_that_it_kept(polls):
+def test_a_stopped_anchor_step_claims_only_a_ratio_that_it_kept():
     claims = set()
     for seed, stop in product(range(6), (0, 1, 3, 10, 30)):
         instance = random_case(seed, 8, "none", "complete")[0]
-        answer = LP_STEP.cluster(instance, polls(stop), seed)
+        answer = LP_STEP.cluster(instance, Countdown(stop), seed)
         claims.add(claim := answer.details["ratio_holds"])
         assert not claim or plain_cost(instance, answer.labels) <= RATIO * optimum(instance, Fairness())
     assert claims == {True, False}

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, random_case
+from oracle import MODELS, WEIGHTINGS, Countdown, fair_partitions, optimum, plain_cost, random_case
 
 import faircc_opt
 from faircc_opt.approx import matching_weights
@@ -29,10 +29,10 @@ def every_bound(instance, fairness, budget):
     return values
 
 
-def assert_valid(instance, fairness, polls, stops):
+def assert_valid(instance, fairness, stops):
     best = optimum(instance, fairness)
     for stop in stops:
-        values = every_bound(instance, fairness, lambda stop=stop: polls(stop))
+        values = every_bound(instance, fairness, lambda stop=stop: Countdown(stop))
         assert max(values.values()) <= best, (stop, values)
 
 
@@ -44,36 +44,38 @@ def reweighted(instance, weights, default):
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("weighting", WEIGHTINGS)
-def test_never_above_the_optimum(polls, model, weighting):
+def test_never_above_the_optimum(model, weighting):
     seed = 10 * MODELS.index(model) + WEIGHTINGS.index(weighting)
-    assert_valid(*random_case(seed, 8, model, weighting), polls, (*STOPS, 400))
+    assert_valid(*random_case(seed, 8, model, weighting), (*STOPS, 400))
 
 
 @pytest.mark.parametrize("seed", range(9))
-def test_weights_up_to_a_billion(polls, seed):
+def test_weights_up_to_a_billion(seed):
     instance, fairness = random_case(seed, 8)
     signs, near = np.sign(instance.dense()), np.random.default_rng(seed).integers(0, 4, (instance.n,) * 2)
     weights = [signs * (10**9 - near), np.where(signs < 0, -(10**9), signs + near), signs * 1000**near]
-    assert_valid(reweighted(instance, weights[seed % 3], -(10**9)), fairness, polls, (2, 600))
+    assert_valid(reweighted(instance, weights[seed % 3], -(10**9)), fairness, (2, 600))
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("share", ["a=0.142858-0.999999", "a=0.000001-0.857141,x=0.142858-0.857141"])
-def test_fairness_coefficients_near_a_million(polls, seed, share):
+def test_fairness_coefficients_near_a_million(seed, share):
     instance = random_case(seed, 8, "overlap")[0]
     fairness = Fairness.parse(share=share).nearest_feasible(instance.color_counts, instance.n)
     assert np.abs(fairness.matrix(instance)).max() > 400_000
-    assert_valid(instance, fairness, polls, (2, 600))
+    assert_valid(instance, fairness, (2, 600))
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_default_weight_that_no_pair_has_changes_nothing(polls, seed):
+def test_a_default_weight_that_no_pair_has_changes_nothing(seed):
     # Listed weights are stored as differences from the default, which float32 would round.
     instance, fairness = random_case(seed, 8, "1:1", "complete")
     shifted = reweighted(instance, instance.dense(), -(2**24) - 2)
     nodes = np.arange(instance.n)
     assert np.array_equal(matching_weights(shifted, nodes, nodes), matching_weights(instance, nodes, nodes))
-    plain, moved = (lower_bound(graph, fairness, polls(40), method="sdp") for graph in (instance, shifted))
+    plain, moved = (
+        lower_bound(graph, fairness, Countdown(40), method="sdp") for graph in (instance, shifted)
+    )
     assert moved.value == pytest.approx(plain.value, abs=0.01)
 
 
@@ -145,11 +147,11 @@ def test_bad_arguments():
         lower_bound(instance, fairness, Budget(), incumbent=np.arange(2))
 
 
-def test_never_above_a_reference_cost(data_dir, polls):
+def test_never_above_a_reference_cost(data_dir):
     with (data_dir / "reference.csv").open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["set"] != "cases"][::5]
     assert {row["set"] for row in rows} == {"graphs", "pace", "cplib"}
     for row in rows:
         instance = faircc_opt.read(data_dir / row["set"] / row["file"])
-        values = every_bound(instance, choose_fairness(instance, row["ratio"]), lambda: polls(30))
+        values = every_bound(instance, choose_fairness(instance, row["ratio"]), lambda: Countdown(30))
         assert 0 < max(values.values()) <= int(row["best_known"]), (row["file"], values)

@@ -1,33 +1,20 @@
 """The exact method end to end: finished, stopped, forced to branch, and let down by its solvers."""
 
-import itertools
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
-from oracle import MODELS, WEIGHTINGS, cases, optimum, plain_cost, random_case
+from oracle import MODELS, WEIGHTINGS, Countdown, cases, optimum, plain_cost, random_case
+from scipy import optimize
 
 from benchmarks.cases import load
 from faircc_opt.bounds.highs import LinearProgram
-from faircc_opt.exact import best_interval, branch_price, enumerate_optimum, master, prove
+from faircc_opt.exact import best_interval, branch_price, enumerate_optimum, prove
 from faircc_opt.exact.branch_price import MAX_NODES, branch_and_price
 from faircc_opt.exact.columns import ColumnGeneration, Failure
 from faircc_opt.exact.incumbent import Incumbent
 from faircc_opt.model import Budget, Fairness, Instance, TooLargeError
-
-
-class Countdown(Budget):
-    """A budget that ends, with all its parts, at a given poll."""
-
-    def __init__(self, polls, progress=None):
-        super().__init__(threads=1, progress=progress)
-        self.polls, self._last = itertools.count(), polls
-
-    def remaining(self):
-        if next(self.polls) >= self._last:
-            self.interrupt()
-        return super().remaining()
 
 
 def enumerated(instance, fairness):
@@ -202,7 +189,7 @@ def out_of_iterations(*_, **__):
     [
         (LinearProgram, "solve", unsolved),
         (LinearProgram, "solve", wrongly_solved),
-        (master, "nnls", out_of_iterations),
+        (optimize, "nnls", out_of_iterations),
         (ColumnGeneration, "_add_by_tabu", lambda self, prices: False),
     ],
     ids=["no LP solution", "wrong LP solution", "no projection", "blind tabu search"],
@@ -267,3 +254,14 @@ def test_reference_optima(suite, data_dir):
     for case in quick:
         answer = prove(case.instance, case.fairness, Budget(threads=1), 0)
         assert_proves(answer, case.instance, case.fairness, case.best_known)
+
+
+def test_a_numerical_failure_keeps_the_interval(monkeypatch):
+    def diverge(*_):
+        raise FloatingPointError
+
+    monkeypatch.setattr("faircc_opt.exact.pricing.build_majorant", diverge)
+    instance, fairness = random_case(0, 8, "1:1", "complete")
+    answer = from_one_cluster(instance, fairness)
+    assert answer.lower_bound < optimum(instance, fairness) <= plain_cost(instance, answer.labels)
+    assert "numerical failure" in answer.notes[0]
