@@ -15,10 +15,8 @@ def cost_step(instance: Instance, fairness: Fairness) -> int:
     parity of the number of joined pairs. If every fair cluster has an even size s, then s (s - 1) / 2 has the
     parity of s / 2, so that number has the parity of n / 2 in every fair clustering, and the step doubles.
     """
-    weights = instance.excess.data + instance.default_weight
-    if instance.listed_pairs < math.comb(instance.n, 2):
-        weights = np.append(weights, instance.default_weight)
-    divisor = int(np.gcd.reduce(weights)) if len(weights) else 0
+    weights = instance.distinct_weights
+    divisor = int(np.gcd.reduce(weights))
     if divisor == 0:
         return 1
     rows = {tuple(row) for row in fairness.matrix(instance).tolist()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,7 +19,7 @@ from faircc_opt.model.errors import InputError
 if TYPE_CHECKING:
     from faircc_opt.model.fairness import Fairness
 
-_BLOCK_ENTRIES = 1 << 22
+_BLOCK_ENTRIES = 1 << 16  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,18 +175,19 @@ class Instance:
     @cached_property
     def positive_total(self) -> int:
         """The weight of all positive pairs: the cost of leaving every node alone."""
-        data = self.excess.data
-        blocks = (data[i : i + _BLOCK_ENTRIES] for i in range(0, len(data), _BLOCK_ENTRIES))
-        return sum(int(np.maximum(b + self.default_weight, 0).sum(dtype=np.int64)) for b in blocks) // 2
+        return sum(int(np.maximum(block, 0).sum(dtype=np.int64)) for block in self._weight_blocks()) // 2
+
+    @cached_property
+    def distinct_weights(self) -> Ints:
+        """Every weight that some pair has, sorted."""
+        found = [np.unique(b[:1] if (b == b[0]).all() else b) for b in self._weight_blocks()]
+        unlisted = self.listed_pairs < self.n * (self.n - 1) // 2
+        return np.unique(np.concatenate([np.full(int(unlisted), self.default_weight), *found]))
 
     @cached_property
     def complete_unweighted(self) -> bool:
         """Whether every pair weighs +1 or -1, as the paper's guarantees require."""
-        all_listed = self.listed_pairs == self.n * (self.n - 1) // 2
-        if self.default_weight != -1 and not all_listed:
-            return False
-        data = self.excess.data
-        return bool(np.all((data == 1 - self.default_weight) | (data == -1 - self.default_weight)))
+        return bool((abs(self.distinct_weights) == 1).all())
 
     def edges(self) -> tuple[Ints, Ints]:
         """The listed pairs as sorted rows (u, v) with u < v, and their weights."""
@@ -210,8 +211,8 @@ class Instance:
             block = starts[first : first + step + 1]
             entries = slice(block[0], block[-1])
             own = np.repeat(numbers[first : first + step], np.diff(block))
-            inside = own == numbers[self.excess.indices[entries]]
-            joined += int(self.excess.data[entries][inside].sum(dtype=np.int64))
+            inside = own == numbers.take(self.excess.indices[entries])
+            joined += int((self.excess.data[entries] * inside).sum(dtype=np.int64))
         return self.positive_total - joined // 2
 
     def cluster_counts(self, labels: ArrayLike) -> Ints:
@@ -236,10 +237,7 @@ class Instance:
         So the cost of any fair clustering is a cap that keeps the optimum, and tames hard constraints.
         """
         data, cap = self.excess.data, max(1, cap)
-        lowest, highest = (
-            int(end) + self.default_weight for end in (data.min(initial=0), data.max(initial=0))
-        )
-        if -cap <= lowest and highest <= cap:
+        if int(abs(self.distinct_weights).max(initial=-self.default_weight)) <= cap:
             return self
         excess, default = self.excess.copy(), max(self.default_weight, -cap)
         excess.data[:] = np.clip(data.astype(np.int64) + self.default_weight, -cap, cap) - default
@@ -252,6 +250,11 @@ class Instance:
 
     def with_fairness(self, fairness: Fairness | None) -> Instance:
         return replace(self, fairness=fairness)
+
+    def _weight_blocks(self) -> Iterator[Ints]:
+        """The weights of the listed pairs, each twice, with no copy of them all."""
+        for first in range(0, self.excess.nnz, _BLOCK_ENTRIES):
+            yield self.excess.data[first : first + _BLOCK_ENTRIES] + self.default_weight
 
     def _checked(self, labels: ArrayLike) -> Ints:
         if np.shape(labels) != (self.n,):

@@ -82,7 +82,7 @@ def _in_small_weights(instance: Instance) -> Instance:
     """Sums must fit int32. Rounding and capping only blur the search: callers recompute costs."""
     matrix = instance.excess
     room = _LARGEST_SUM // max(1, int(np.diff(matrix.indptr).max()))
-    largest = max(int(matrix.data.max(initial=0)), -int(matrix.data.min(initial=0)))
+    largest = int(abs(instance.distinct_weights - instance.default_weight).max(initial=0))
     if largest <= room:
         return instance
     scale = min(1 + largest // room, 1 + int(np.median(_some_sizes(instance))) // _LEAST_TYPICAL_WEIGHT)

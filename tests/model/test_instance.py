@@ -15,6 +15,22 @@ def test_the_cost_is_the_plain_sum(case, random):
     assert case[0].cost(labels) == plain_cost(case[0], labels)
 
 
+@given(cases())
+def test_the_distinct_weights_are_those_of_the_matrix(case):
+    weights = case[0].dense()[np.triu_indices(case[0].n, 1)]
+    assert case[0].distinct_weights.tolist() == sorted(set(weights))
+
+
+def test_totals_span_many_blocks():
+    rng = np.random.default_rng(0)
+    upper = np.triu(rng.choice([-1, 1], (600, 600)), 1)
+    upper[598, 599] = 7
+    instance, labels = Instance.from_adjacency(upper + upper.T), rng.integers(5, size=600)
+    together = labels[:, None] == labels
+    assert instance.cost(labels) == np.where(together, -upper, upper).clip(0).sum()
+    assert instance.distinct_weights.tolist() == [-1, 1, 7]
+
+
 @given(cases(7), st.integers(0, 3))
 def test_a_cap_at_a_fair_cost_keeps_the_optimum(case, slack):
     instance, fairness = case
