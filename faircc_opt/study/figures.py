@@ -119,7 +119,7 @@ def matrix_figure(*results: Result, titles: Sequence[str] = ()) -> Figure:
 
     Light cells inside a box and dark cells outside one are the disagreements.
     """
-    figure, panels = new_figure(1, len(results), panel=(4.2, 4.6))
+    figure, panels = new_figure(1, len(results), panel=(4.2, 4.9))
     colors = list(dict.fromkeys(color for result in results for color in result.instance.colors if color))
     shades = _shades(sorted(colors))
     for index, (axes, result) in enumerate(zip(panels, results, strict=True)):
