@@ -19,7 +19,7 @@ from faircc_opt.model import (
     choose_fairness,
 )
 from faircc_opt.model.compiled import finish_imports
-from faircc_opt.search import local_search
+from faircc_opt.search.population import check_search_size, local_search
 
 Method = Callable[[Instance, Fairness, Budget, int], Answer]
 
@@ -164,6 +164,7 @@ def _ilp(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> A
 
 
 def _search(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
+    check_search_size(instance)
     cheap = bounds.cheap_bound(instance, fairness, budget.part(0.05))
     return replace(local_search(instance, fairness, budget, seed=seed), lower_bound=cheap)
 

@@ -157,8 +157,9 @@ class Fairness:
         for color, low, high in (*fairness.shares, *caps):
             rows.append(low.denominator * has[color] - low.numerator)
             rows.append(high.numerator - high.denominator * has[color])
-        binding = dict.fromkeys(tuple(row // np.gcd.reduce(row)) for row in rows if row.min() < 0)
-        return np.array(list(binding), dtype=np.int64).reshape(len(binding), width)
+        lowest_terms = (row // np.gcd.reduce(row) for row in rows if row.min() < 0)
+        binding = {row.tobytes(): row for row in lowest_terms}
+        return np.array(list(binding.values()), dtype=np.int64).reshape(len(binding), width)
 
     def is_fair(self, instance: Instance, labels: ArrayLike) -> bool:
         return bool(np.all(instance.cluster_counts(labels) @ self.matrix(instance).T >= 0))

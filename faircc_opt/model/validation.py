@@ -50,7 +50,9 @@ def encode_colors(
 
 
 def _color_set(color: Any, node: str) -> tuple[str, ...]:
-    parts = list(color) if isinstance(color, list | tuple | set | frozenset) else [color]
+    parts = list(color) if isinstance(color, (list, tuple, set, frozenset)) else [color]
+    if len(parts) == 1 and not _is_missing(parts[0]):  # nearly every node, and much quicker
+        return (str(parts[0]),)
     if not parts or any(_is_missing(part) for part in parts):
         raise InputError(f"Node {node!r} has no colour. Give it one, or remove the node.")
     return tuple(sorted({str(part) for part in parts}))

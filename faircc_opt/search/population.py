@@ -23,14 +23,17 @@ _SAMPLE_NODES = 1_000
 _LONGEST_ANNEALING = 4_000
 
 
+def check_search_size(instance: Instance) -> None:
+    cells = instance.n * len(instance.palette)
+    check_size("The search", cells, MAX_CELLS, "Use fewer colours.", "nodes times colours")
+
+
 def local_search(
     instance: Instance, fairness: Fairness, budget: Budget, *, seed: int = 0, effort: float = 1.0
 ) -> Answer:
     """A good fair clustering, with no bound. It ends when it stops gaining; less `effort` gives up sooner."""
     n = instance.n
-    check_size(
-        "The search", n * len(instance.palette), MAX_CELLS, "Use fewer colours.", "nodes times colours"
-    )
+    check_search_size(instance)
     if n < 2:
         return Answer(np.zeros(n, dtype=np.int64))
     start = None

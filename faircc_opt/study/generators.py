@@ -74,8 +74,9 @@ class Recipe:
             raise InputError(f"There are {graph_count(self.n)} graphs of {self.n} nodes. Give a lower seed.")
         if (self.dials.mean_degree or 0) > max(0, self.n - 1):
             raise InputError(f"{self.n} nodes cannot have mean degree {self.dials.mean_degree:g}. Lower it.")
-        pairs = round(self._expected_density() * _pair_count(self.n))
-        check_size("A generated graph", pairs, MAX_POSITIVE_PAIRS, _FEWER_PAIRS, "positive pairs")
+        check_size(
+            "A generated graph", self.expected_pairs, MAX_POSITIVE_PAIRS, _FEWER_PAIRS, "positive pairs"
+        )
         self.coloring.counts(self.n)
         if self.family == "mirror" and self.n % (copies := self.coloring.smallest()):
             raise InputError(
@@ -92,6 +93,10 @@ class Recipe:
         if self.dials.mean_degree is not None:
             return self.dials.mean_degree / max(1, self.n - 1)
         return self.dials.density or 0.0
+
+    @property
+    def expected_pairs(self) -> int:
+        return round(self._expected_density() * _pair_count(self.n))
 
     @property
     def cluster_count(self) -> int:

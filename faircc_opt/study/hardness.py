@@ -43,8 +43,8 @@ def mirror_graph(graph: Instance) -> Instance:
     )
 
 
-def _check_size(graph: Instance) -> None:
-    pairs = 4 * graph.listed_pairs + graph.n
+def _check_size(graph: Instance | Recipe) -> None:
+    pairs = 4 * (graph.expected_pairs if isinstance(graph, Recipe) else graph.listed_pairs) + graph.n
     check_size("The mirror graph", pairs, MAX_POSITIVE_PAIRS, "Check a smaller graph.", "listed pairs")
 
 
@@ -168,7 +168,9 @@ def check_hardness(
             _check_size(graph)
             sources.append(Given(name, graph))
     else:
-        sources += graphs
+        for recipe in graphs:
+            _check_size(recipe)
+            sources.append(recipe)
     progress = progress or (lambda *_: None)
     progress(0, len(sources))
     check = partial(_check, reduction=reduction, time_limit=time_limit, seed=seed)

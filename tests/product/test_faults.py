@@ -22,15 +22,6 @@ def python(*arguments, **environment):
     return subprocess.run(command, env=env, capture_output=True, text=True, timeout=300)
 
 
-@pytest.fixture
-def foreground():
-    """A background job starts with Ctrl-C ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-@pytest.mark.usefixtures("foreground")
 @pytest.mark.parametrize("method", ["auto", "ilp", "search", "lp-round"])
 def test_ctrl_c_returns_the_best_so_far(method):
     signalled = []
@@ -55,7 +46,6 @@ def test_ctrl_c_at_a_terminal_leaves_no_process_and_no_file(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
         assert any("integer program" in line for line in run.stderr)  # progress shows on a long run
         os.killpg(run.pid, signal.SIGINT)

@@ -82,6 +82,12 @@ def test_running_out_of_time_is_undecided(faircc):
     assert run.code == 0 and run.json["holds"] is case["holds"] is case["fair_opt"] is None
 
 
+def test_a_huge_mirror_is_refused_before_the_graph_is_made(faircc, monkeypatch):
+    monkeypatch.delattr(hardness.Recipe, "build")
+    run = faircc("hardness", "--n", 6000)
+    assert run.code == 2 and "The mirror graph takes up to" in run.err
+
+
 def test_the_solver_does_not_see_the_mirrors_order():
     (case,) = check_hardness({"path": PATH}).cases
     assert not np.array_equal(case.fair.instance.dense(), mirror_graph(PATH).dense())

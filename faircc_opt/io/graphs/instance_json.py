@@ -108,7 +108,9 @@ def _names(source: Source, document: dict[str, Any], highest: int) -> list[str]:
 
 
 def _word(source: Source, value: Any, place: str) -> str:
-    if not isinstance(value, str | int | float) or value != value:
+    if isinstance(value, (str, int)):
+        return str(value)
+    if not isinstance(value, float) or value != value:
         raise source.error(f"found {shown(value)}. Give text or a number.", place)
     return str(value if whole_number(value) is None else whole_number(value))
 
