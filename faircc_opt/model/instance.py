@@ -180,9 +180,9 @@ class Instance:
     @cached_property
     def distinct_weights(self) -> Ints:
         """Every weight that some pair has, sorted."""
-        found = [np.unique(b[:1] if (b == b[0]).all() else b) for b in self._weight_blocks()]
         unlisted = self.listed_pairs < self.n * (self.n - 1) // 2
-        return np.unique(np.concatenate([np.full(int(unlisted), self.default_weight), *found]))
+        default = np.full(int(unlisted), self.default_weight, dtype=np.int32)
+        return _distinct(np.concatenate([default, *map(_distinct, self._weight_blocks())])).astype(np.int64)
 
     @cached_property
     def complete_unweighted(self) -> bool:
@@ -263,3 +263,9 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance(n={self.n}, listed_pairs={self.listed_pairs}, colors={self.color_counts})"
+
+
+def _distinct(values: Ints) -> Ints:
+    """`np.unique` by sorting. Its own hash table is far slower on millions of different values."""
+    ordered = np.sort(values)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
