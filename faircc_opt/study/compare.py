@@ -179,6 +179,8 @@ def compare(
     for limit in (time_limit, bound_limit):
         Budget(limit)  # refuses a bad limit
     constraints = {name: choose_fairness(instance, None) for name, instance in instances.items()}
+    for planned in plan:
+        solver.prepare(planned.partition(":")[0])
     budget, cases = Budget(None, threads), []
     done, total = 0, len(instances) * (len(plan) + 1)
     with budget.catching_interrupt():
