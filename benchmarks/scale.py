@@ -2,7 +2,7 @@
 
 from benchmarks.report import print_row
 from faircc_opt import io
-from faircc_opt.study.generators import generate
+from faircc_opt.study.generators.recipes import generate
 
 _MEAN_DEGREE = 20
 

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from faircc_opt import io
-from faircc_opt.exact.ilp import solve_textbook
-from faircc_opt.model import Budget
+from faircc_opt.exact.ilp.program import solve_textbook
+from faircc_opt.runtime.budget import Budget
 
 
 def _rows(instance):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         Result,
         TooLargeError,
     )
-    from faircc_opt.solver import bound, solve
+    from faircc_opt.solver.doors import bound, solve
 
 __version__ = "0.1.0"
 __all__ = [

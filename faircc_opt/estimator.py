@@ -8,10 +8,10 @@ import numpy as np
 
 from faircc_opt.io.options import ReadOptions
 from faircc_opt.io.source import Source
-from faircc_opt.io.tables import building, frames, rows
+from faircc_opt.io.tables import building, frames, rows, similarity
 from faircc_opt.io.tables.features import read_features
-from faircc_opt.model import Fairness, InputError, Instance, import_extra, similarity
-from faircc_opt.solver import solve
+from faircc_opt.model import Fairness, InputError, Instance, import_extra
+from faircc_opt.solver.doors import solve
 
 import_extra("sklearn", "sklearn", "FairCorrelationClustering")
 

@@ -6,7 +6,8 @@ from itertools import count
 import numpy as np
 from hypothesis import strategies as st
 
-from faircc_opt.model import Budget, Fairness, Instance
+from faircc_opt.model import Fairness, Instance
+from faircc_opt.runtime.budget import Budget
 
 MODELS = (
     "none", "1:1", "1:2", "1:1-2", "1:1:1", "1:1-2:1-3", "2:3", "share", "max-share", "overlap", "free",

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from faircc_opt.approx.pivot import best_pivot, pivot
-from faircc_opt.model import Answer, Budget, Instance
+from faircc_opt.model import Answer, Instance
+from faircc_opt.runtime.budget import Budget
 
 
 @dataclass(frozen=True)

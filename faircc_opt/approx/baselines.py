@@ -6,7 +6,8 @@ import numpy as np
 
 from faircc_opt.approx.fairlets import Group, min_weight_fairlets, required_form, split_by_color
 from faircc_opt.approx.pivot import pivot
-from faircc_opt.model import Answer, Budget, Fairness, Instance, Ints, members
+from faircc_opt.model import Answer, Fairness, Instance, Ints, members
+from faircc_opt.runtime.budget import Budget
 
 
 class Baseline(Protocol):

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faircc_opt.approx.network import Matched, match_whole
+from faircc_opt.approx.bmatching.network import Matched, match_whole
 from faircc_opt.approx.pivot import pivot
 from faircc_opt.approx.weights import matching_weights
-from faircc_opt.model import Budget, Fairness, InputError, Instance, Ints, PaperForm, check_size
+from faircc_opt.model import Fairness, InputError, Instance, Ints, PaperForm, check_size
+from faircc_opt.runtime.budget import Budget
 
 MAX_NODES = 500_000
 _SMALL_NODES = 1_200  # up to here, a flow on every pair takes a few tenths of a second
@@ -91,8 +92,8 @@ def _match(instance: Instance, anchors: Ints, group: Group, budget: Budget) -> M
     if budget.expired():
         return None
     # Imported here, so that small graphs never wait for numba.
-    from faircc_opt.approx.large import large_costs
-    from faircc_opt.approx.pricing import match_by_pricing
+    from faircc_opt.approx.bmatching.arc_generation import match_by_pricing
+    from faircc_opt.approx.large_weights import large_costs
 
     costs = large_costs(instance, anchors, group.nodes, budget)
     return None if costs is None else match_by_pricing(costs, low, high, budget)

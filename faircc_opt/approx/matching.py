@@ -11,7 +11,8 @@ import numpy as np
 from faircc_opt.approx import guarantees
 from faircc_opt.approx.anchor import PIVOT, AnchorStep
 from faircc_opt.approx.fairlets import Fairlets, min_weight_fairlets, required_form, split_by_color
-from faircc_opt.model import Answer, Budget, Fairness, InputError, Instance, Ints, PaperForm
+from faircc_opt.model import Answer, Fairness, InputError, Instance, Ints, PaperForm
+from faircc_opt.runtime.budget import Budget
 
 
 class _Anchors(NamedTuple):

@@ -6,7 +6,8 @@ its expected cost is at most 3 times the optimum. It takes time linear in the li
 
 import numpy as np
 
-from faircc_opt.model import Budget, Instance, Ints
+from faircc_opt.model import Instance, Ints
+from faircc_opt.runtime.budget import Budget
 
 BEST_OF = 20
 

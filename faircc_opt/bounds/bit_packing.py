@@ -6,8 +6,9 @@ disagrees with k - 1 of its pairs.
 
 import numpy as np
 
-from faircc_opt.model import Budget, Instance, Ints
-from faircc_opt.model.compiled import lean, lean_inlined, popcount
+from faircc_opt.model import Instance, Ints
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import lean, lean_inlined, popcount
 
 _MOST_LEAVES = 32
 _LEAST_LEAVES = (4, 3, 2)  # large stars first: they waste one positive pair in more

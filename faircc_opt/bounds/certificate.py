@@ -18,7 +18,7 @@ import numpy as np
 
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats, Instance, Ints
-from faircc_opt.model.compiled import lean
+from faircc_opt.runtime.compiled import lean
 
 _EPSILON = float(np.finfo(np.float64).eps)
 _BLOCK_ENTRIES = 1 << 21

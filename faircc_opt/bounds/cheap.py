@@ -5,8 +5,9 @@ import numpy as np
 from faircc_opt.approx import fair_matching
 from faircc_opt.bounds.bit_packing import pack_dense
 from faircc_opt.bounds.packing import pack_sparse
-from faircc_opt.model import Budget, Fairness, Instance, Ints
-from faircc_opt.model.compiled import lean
+from faircc_opt.model import Fairness, Instance, Ints
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import lean
 
 _MOST_BIT_NODES = 50_000  # two bit matrices take n * n / 4 bytes
 _BITS_PER_LISTED_PAIR = 400  # on sparser graphs, lists are faster than bits

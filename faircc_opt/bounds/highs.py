@@ -6,7 +6,8 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from faircc_opt.model import Budget, Floats, Ints
+from faircc_opt.model import Floats, Ints
+from faircc_opt.runtime.budget import Budget
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _SLICE_SECONDS = 0.5  # how long HiGHS may keep Python from seeing Ctrl-C

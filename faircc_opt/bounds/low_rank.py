@@ -9,10 +9,11 @@ import numpy as np
 
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.bounds.certificate import Dual, certify
-from faircc_opt.bounds.relaxation import mean_weight
+from faircc_opt.bounds.dense.relaxation import mean_weight
 from faircc_opt.bounds.rows import Rows, fairness_rows
-from faircc_opt.model import Budget, Fairness, Floats, Instance, Ints
-from faircc_opt.model.compiled import lean
+from faircc_opt.model import Fairness, Floats, Instance, Ints
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import lean
 
 _RANKS = (256, 128, 64)  # a higher one bounds better, given the time for about _LEAST_STEPS
 _SLICE = 600

@@ -7,10 +7,11 @@ import numpy as np
 
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.bounds.cheap import cheap_bound
+from faircc_opt.bounds.dense.relaxation import SDP, STAR_LP, TRIANGLE_LP, Relaxation, Run, step_seconds
 from faircc_opt.bounds.low_rank import certificate_seconds, low_rank_bound
-from faircc_opt.bounds.relaxation import SDP, STAR_LP, TRIANGLE_LP, Relaxation, Run, step_seconds
-from faircc_opt.model import Budget, Fairness, InputError, Instance, Ints, canonical, check_size
-from faircc_opt.model.blas import one_blas_thread
+from faircc_opt.model import Fairness, InputError, Instance, Ints, canonical, check_size
+from faircc_opt.runtime.blas import one_blas_thread
+from faircc_opt.runtime.budget import Budget
 
 METHODS = ("auto", "lp", "triangle-lp", "sdp", "cheap")
 MAX_NODES = 4_000
@@ -102,6 +103,6 @@ def _relax(
     bound = run.solve(budget)
     if relaxation.semidefinite or instance.n > MAX_SIMPLEX_NODES or bound.details["stopped"] == "time":
         return bound
-    from faircc_opt.bounds.simplex import finish  # loads HiGHS
+    from faircc_opt.bounds.dense.simplex import finish  # loads HiGHS
 
     return finish(run, bound, budget)

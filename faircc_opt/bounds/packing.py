@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faircc_opt.model import Budget, Instance, Ints
-from faircc_opt.model.compiled import lean, lean_inlined
+from faircc_opt.model import Instance, Ints
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import lean, lean_inlined
 
 _MOST_LEAVES = 24
 _WINDOW = 200  # the neighbours tried for one star, which keeps hubs linear

@@ -9,8 +9,9 @@ import numpy as np
 from faircc_opt.approx import AnchorStep
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.bounds.methods import MAX_NODES, lower_bound
-from faircc_opt.bounds.repair import repair
-from faircc_opt.model import Answer, Bools, Budget, Fairness, Floats, Instance, Ints, check_size
+from faircc_opt.bounds.quotas import repair
+from faircc_opt.model import Answer, Bools, Fairness, Floats, Instance, Ints, check_size
+from faircc_opt.runtime.budget import Budget
 
 RATIO = 2.06
 _ALWAYS_JOINED, _NEVER_JOINED = 0.19, 0.5095

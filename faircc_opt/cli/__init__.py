@@ -67,7 +67,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**values: Any) -> None:
         from faircc_opt.model import FairCCError
-        from faircc_opt.model.clock import CLOCK
+        from faircc_opt.runtime.clock import CLOCK
 
         CLOCK.on_compile = lambda: print_message(
             _COMPILING + (_ONCE if CLOCK.cache_writable else _EVERY_TIME)

@@ -31,7 +31,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Run every algorithm on the same inputs: cost, fairness, time, and ratio to the optimum or a bound."""
-    from faircc_opt.study.compare import DEFAULT_METHODS, compare
+    from faircc_opt.study.compare.comparison import DEFAULT_METHODS, compare
 
     check_outputs(output or (), [*files, inputs.colors])
     instances = read_all(files, inputs, fairness.parse(), seed)

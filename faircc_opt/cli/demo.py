@@ -6,7 +6,7 @@ def command() -> None:
     import networkx as nx
 
     from faircc_opt import Instance, solve
-    from faircc_opt.study.tables import Table
+    from faircc_opt.study.output.tables import Table
 
     club = Instance.from_networkx(nx.karate_club_graph(), color="club")
     best = solve(club, "1:1", method="exact")

@@ -27,7 +27,7 @@ def command(
     json: Json = False,
 ) -> None:
     """Repeat the paper's experiments, add the search and a lower bound, and judge the paper's claims."""
-    from faircc_opt.study.experiments import prepare_folder, run_experiments
+    from faircc_opt.study.experiments.protocol import prepare_folder, run_experiments
 
     if output is not None:
         prepare_folder(output)

@@ -15,8 +15,8 @@ from faircc_opt.cli.terminal import print_message
 
 if TYPE_CHECKING:
     from faircc_opt.model import Fairness, Instance
-    from faircc_opt.study.coloring import Coloring
-    from faircc_opt.study.generators import Dials
+    from faircc_opt.study.generators.coloring import Coloring
+    from faircc_opt.study.generators.recipes import Dials
 
 Values = list[str] | None
 Item = TypeVar("Item")
@@ -53,7 +53,7 @@ class FamilyOptions:
         return whole_numbers("--n", self.n)
 
     def dials(self) -> list["Dials"]:
-        from faircc_opt.study.generators import Dials, check_sweep_size
+        from faircc_opt.study.generators.recipes import Dials, check_sweep_size
 
         lists: list[Sequence[Any]] = [
             _numbers("--noise", self.noise) or [None],
@@ -81,7 +81,7 @@ class ConstraintOptions:
 
     def colorings(self) -> list["Coloring"]:
         """The constraints asked for, with their colours named; none if there are no flags."""
-        from faircc_opt.study.coloring import Coloring
+        from faircc_opt.study.generators.coloring import Coloring
 
         return [Coloring.of(fairness, count) for fairness, count in self.constraints()]
 
@@ -99,8 +99,8 @@ class ConstraintOptions:
         return [(fairness, count) for fairness, count in parsed if fairness is not None]
 
     def _paper_ratios(self, counts: Sequence[int | None]) -> list[tuple[str | None, int | None]]:
-        from faircc_opt.study.coloring import paper_ratio
-        from faircc_opt.study.generators import check_sweep_size
+        from faircc_opt.study.generators.coloring import paper_ratio
+        from faircc_opt.study.generators.recipes import check_sweep_size
 
         lows, highs = whole_numbers("--p", self.p) or [1], whole_numbers("--q", self.q)
         check_sweep_size(len(lows), len(highs), len(counts))

@@ -11,7 +11,7 @@ from faircc_opt.cli.options import Json, Seed
 from faircc_opt.cli.terminal import print_json
 
 if TYPE_CHECKING:
-    from faircc_opt.study.generators import Recipe
+    from faircc_opt.study.generators.recipes import Recipe
 
 _DEFAULT_NODES = 30
 _FORMATS_THAT_HOLD_ALL = ("json", "graphml", "gml")
@@ -36,7 +36,7 @@ def command(
     from faircc_opt.io.writing import instance_text
     from faircc_opt.model import InputError
     from faircc_opt.model.text import printable
-    from faircc_opt.study.files import make_folder
+    from faircc_opt.study.sweep.paths import make_folder
 
     recipes = _recipes(graphs, constraint, range(seed, seed + count))
     first, plain_json = recipes[0], colors is None and format in (None, "json")
@@ -63,8 +63,8 @@ def command(
 
 
 def _recipes(graphs: FamilyOptions, constraint: ConstraintOptions, seeds: range) -> list["Recipe"]:
-    from faircc_opt.study.coloring import Coloring
-    from faircc_opt.study.generators import Dials, Recipe, check_sweep_size, graph_count
+    from faircc_opt.study.generators.coloring import Coloring
+    from faircc_opt.study.generators.recipes import Dials, Recipe, check_sweep_size, graph_count
 
     family, n = single(graphs.families(), "family") or "planted", single(graphs.sizes(), "--n")
     coloring = single(constraint.colorings(), "constraint") or Coloring.of("1:1")

@@ -29,8 +29,8 @@ def command(
     Give several values to combine them, as in --family all --n 1-5. Default: --n 6,8,10,12.
     """
     from faircc_opt.model import Fairness
-    from faircc_opt.study.hardness import check_hardness
-    from faircc_opt.study.plan import Sources, grid
+    from faircc_opt.study.hardness.checking import check_hardness
+    from faircc_opt.study.sweep.plan import Sources, grid
 
     check_outputs(output or (), [*(files or ()), inputs.colors])
     sources: Sources

@@ -10,7 +10,7 @@ import typer
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from faircc_opt.study.tables import Table
+    from faircc_opt.study.output.tables import Table
 
 _SUFFIXES = (".json", ".csv", ".tex", ".png", ".pdf", ".svg")
 
@@ -54,6 +54,6 @@ def write_outputs(study: Study, paths: Iterable[Path]) -> None:
             case ".tex":
                 study.table().write_latex(path)
             case _:
-                from faircc_opt.study.plotting import save_figure
+                from faircc_opt.study.output.plotting import save_figure
 
                 save_figure(study.figure(), path)

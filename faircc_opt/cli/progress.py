@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from faircc_opt.cli.counter import status_line
 
 if TYPE_CHECKING:
-    from faircc_opt.model import Progress
+    from faircc_opt.runtime.budget import Progress
 
 _QUIET_SECONDS = 2.0
 

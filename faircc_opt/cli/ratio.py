@@ -65,11 +65,11 @@ def command(
     Give several values to sweep over them, as in --n 12,24 --p 1-4. The default covers all five theorems.
     """
     from faircc_opt.model import InputError
-    from faircc_opt.study import plan
-    from faircc_opt.study.algorithm import Algorithm
-    from faircc_opt.study.files import SweepFiles
-    from faircc_opt.study.generators import check_sweep_size
-    from faircc_opt.study.sweep import sweep
+    from faircc_opt.study.algorithm.runner import Algorithm
+    from faircc_opt.study.generators.recipes import check_sweep_size
+    from faircc_opt.study.sweep import plan
+    from faircc_opt.study.sweep.paths import SweepFiles
+    from faircc_opt.study.sweep.running import sweep
 
     methods, steps = words(method) or ["matching"], words(anchor_step)
     if steps and "matching" not in methods:

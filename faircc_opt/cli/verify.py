@@ -23,7 +23,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Recompute a clustering's cost and fairness. Exit 1 if it is unfair or misreported."""
-    from faircc_opt.model import Budget, choose_fairness
+    from faircc_opt.model import choose_fairness
+    from faircc_opt.runtime.budget import Budget
     from faircc_opt.study.verification import verify
 
     loaded = inputs.load(path, fairness.parse(), seed)

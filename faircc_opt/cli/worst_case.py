@@ -14,7 +14,7 @@ from faircc_opt.cli.options import Json, Seed, Threads, TimeLimit
 from faircc_opt.cli.terminal import print_json
 
 if TYPE_CHECKING:
-    from faircc_opt.study.worst_case import WorstCase
+    from faircc_opt.study.worst_case.finding import WorstCase
 
 _STOPS = {
     "ceiling": "no graph can do worse",
@@ -52,9 +52,9 @@ def command(
     """Search for the graph on which an algorithm does worst, on one core, and save it."""
     from faircc_opt.io.atomic import check_writable
     from faircc_opt.model import InputError
-    from faircc_opt.study.algorithm import Algorithm
-    from faircc_opt.study.measure import PROVEN_CLAIMS, result_paths
-    from faircc_opt.study.worst_case import worst_case
+    from faircc_opt.study.algorithm.runner import Algorithm
+    from faircc_opt.study.sweep.measure import PROVEN_CLAIMS, result_paths
+    from faircc_opt.study.worst_case.finding import worst_case
 
     ties = ties or ("worst" if method == "matching" and anchor_step in ("exact", "pivot") else "own")
     algorithm, coloring = Algorithm(method, anchor_step, ties), single(constraint.colorings(), "constraint")

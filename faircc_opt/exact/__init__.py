@@ -1,6 +1,13 @@
-"""Methods that prove the optimum. The ILP is in `exact.ilp`, which loads PuLP."""
+"""Methods that prove the optimum: `branch_price`, `ilp` and `enumeration`."""
 
-from faircc_opt.exact.enumeration import enumerate_optimum
-from faircc_opt.exact.portfolio import best_interval, first_clustering, prove
+from faircc_opt.runtime.exports import on_first_use
 
-__all__ = ["best_interval", "enumerate_optimum", "first_clustering", "prove"]
+# The three from `solver` are offered here for programs that were written against this path.
+_HOMES = {
+    "best_interval": "solver.portfolio",
+    "enumerate_optimum": "exact.enumeration",
+    "first_clustering": "solver.portfolio",
+    "prove": "solver.portfolio",
+}
+__all__ = list(_HOMES)
+__getattr__ = on_first_use(__name__, _HOMES)

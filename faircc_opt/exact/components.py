@@ -10,7 +10,8 @@ from itertools import takewhile
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from faircc_opt.model import Answer, Bools, Budget, Instance, Ints, canonical, members
+from faircc_opt.model import Answer, Bools, Instance, Ints, canonical, members
+from faircc_opt.runtime.budget import Budget
 
 
 def positive_components(instance: Instance) -> Ints:

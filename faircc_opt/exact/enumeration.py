@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from faircc_opt.model import Answer, Budget, Fairness, Instance, Ints, check_size
-from faircc_opt.model.compiled import lean
+from faircc_opt.model import Answer, Fairness, Instance, Ints, check_size
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import lean
 
 MAX_NODES = 18
 _IMPOSSIBLE = -(1 << 60)

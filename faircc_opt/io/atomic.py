@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from faircc_opt.model.errors import InputError
+from faircc_opt.errors import InputError
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

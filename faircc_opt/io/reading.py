@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from faircc_opt.io import claims, results
+from faircc_opt.io import clusterings, results
 from faircc_opt.io.detection import TABLE_FORMATS, detect_format
 from faircc_opt.io.fields import SHEET_DELIMITERS
 from faircc_opt.io.graphs.reading import read_graph
@@ -60,9 +60,9 @@ class Loaded:
         self.check_not_input(path)
         results.write_result(result, path, table=self._table, extra={"input": self.details})
 
-    def read_result(self, path: FilePath, *, encoding: str | None = None) -> claims.Claim:
+    def read_result(self, path: FilePath, *, encoding: str | None = None) -> clusterings.Claim:
         """Read a clustering of this input. A table's rows are known by their cells, in any order."""
-        return claims.read_result(path, self.instance, encoding=encoding, table=self._table)
+        return clusterings.read_result(path, self.instance, encoding=encoding, table=self._table)
 
 
 def load(data: Any, *, fairness: Fairness | str | None = None, seed: int = 0, **options: Any) -> Loaded:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from faircc_opt.errors import InputError, check_size
 from faircc_opt.io.options import FilePath, ReadOptions
-from faircc_opt.model.errors import InputError, check_size
 
 MAX_BYTES = 300_000_000
 _CHUNK = 1 << 20

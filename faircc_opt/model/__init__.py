@@ -1,9 +1,6 @@
 """The types that every other part shares."""
 
-from faircc_opt.model.arrays import Bools, Floats, Ints
-from faircc_opt.model.budget import Budget, Progress
-from faircc_opt.model.clustering import canonical, members
-from faircc_opt.model.errors import (
+from faircc_opt.errors import (
     FairCCError,
     InfeasibleError,
     InputError,
@@ -13,9 +10,12 @@ from faircc_opt.model.errors import (
     check_size,
     import_extra,
 )
+from faircc_opt.model.arrays import Bools, Floats, Ints
+from faircc_opt.model.clustering import canonical, members
 from faircc_opt.model.fairness import Fairness, PaperForm, choose_fairness
 from faircc_opt.model.instance import Instance
 from faircc_opt.model.result import Answer, Result
+from faircc_opt.runtime.budget import Budget, Progress
 
 __all__ = [
     "Answer",

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from faircc_opt.errors import InfeasibleError, InputError
 from faircc_opt.model import terms
 from faircc_opt.model.arrays import Ints
-from faircc_opt.model.errors import InfeasibleError, InputError
 from faircc_opt.model.terms import Ratio, Share
 
 if TYPE_CHECKING:

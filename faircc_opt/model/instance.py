@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from scipy import sparse
 
+from faircc_opt.errors import InputError
 from faircc_opt.model import validation
 from faircc_opt.model.arrays import Ints
 from faircc_opt.model.clustering import canonical
-from faircc_opt.model.errors import InputError
 
 if TYPE_CHECKING:
     from faircc_opt.model.fairness import Fairness

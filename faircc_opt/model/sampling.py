@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from faircc_opt.errors import InfeasibleError, InputError, SolverError
 from faircc_opt.model.arrays import Floats, Ints
-from faircc_opt.model.errors import InfeasibleError, InputError, SolverError
 from faircc_opt.model.fairness import Fairness
 from faircc_opt.model.instance import Instance
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from faircc_opt.model.errors import InputError
+from faircc_opt.errors import InputError
 
 MAX_TERM = 1_000_000  # keeps every row of the fairness matrix, summed over all nodes, far inside int64
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from faircc_opt.errors import InputError, check_size
 from faircc_opt.model.arrays import Ints
-from faircc_opt.model.errors import InputError, check_size
 
 MAX_NODES = 2_000_000
 MAX_PALETTE = 1_000

@@ -3,8 +3,8 @@
 import numpy as np
 
 from faircc_opt.model import Floats, Ints
-from faircc_opt.model.compiled import lean, lean_inlined
-from faircc_opt.search.fairlets import Moves
+from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.search.moves import Moves
 from faircc_opt.search.state import NONE, Graph, State, draw, empty_slot, move, move_cost
 
 # Quantiles of the exponential distribution. Accepting a rise of up to temperature times a random one of

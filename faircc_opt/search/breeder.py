@@ -9,7 +9,7 @@ import numpy as np
 from faircc_opt.model import Fairness, Instance, Ints, canonical
 from faircc_opt.search import rebuild
 from faircc_opt.search.anneal import anneal
-from faircc_opt.search.fairlets import build_moves, small_fairlets
+from faircc_opt.search.moves import build_moves, small_fairlets
 from faircc_opt.search.repair import chop, repair
 from faircc_opt.search.state import State, build_graph, joined_weight, load, new_state
 

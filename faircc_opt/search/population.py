@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
-from faircc_opt.model import Answer, Budget, FairCCError, Fairness, Instance, Ints, check_size
+from faircc_opt.model import Answer, FairCCError, Fairness, Instance, Ints, check_size
 from faircc_opt.model.sampling import fair_sample
-from faircc_opt.model.workers import Workers
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.workers import Workers
 from faircc_opt.search.breeder import Breeder, Job, Member
 from faircc_opt.search.state import is_tabled
 

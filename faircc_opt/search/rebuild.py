@@ -3,7 +3,7 @@
 import numpy as np
 
 from faircc_opt.model import Ints
-from faircc_opt.model.compiled import kernel
+from faircc_opt.runtime.compiled import kernel
 from faircc_opt.search.state import NONE, Graph
 
 

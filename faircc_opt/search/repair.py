@@ -5,7 +5,7 @@ other clusters, and swallows whole ones if it must. At worst it becomes the whol
 """
 
 from faircc_opt.model import Ints
-from faircc_opt.model.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import lean, lean_inlined
 from faircc_opt.search.anneal import cheapest_to_move, stays_fair
 from faircc_opt.search.state import NONE, Graph, State, affinity, draw, empty_slot, move
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.model import Fairness, Instance, Ints
-from faircc_opt.model.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import lean, lean_inlined
 
 NONE = -1
 _DENSE_NODES = 2_500

@@ -12,7 +12,8 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from faircc_opt.model import Budget, InputError, SolverError, import_extra
+from faircc_opt.model import InputError, SolverError, import_extra
+from faircc_opt.runtime.budget import Budget
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

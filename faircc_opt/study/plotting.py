@@ -1,53 +1,5 @@
-"""What every figure shares: one look, labels that stay text, and a save that is whole or not at all.
+"""An import path that programs rely on. The code is in `study.output.plotting`."""
 
-Figures are made without pyplot, so that they need no display and change none of the user's settings.
-"""
+from faircc_opt.study.output.plotting import new_figure, save_figure
 
-import os
-import warnings
-from pathlib import Path
-
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
-from faircc_opt.io.atomic import atomic_path
-from faircc_opt.model import InputError
-from faircc_opt.model.text import printable
-
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
-
-# Each format's metadata leaves the date out, so that the same figure gives the same bytes.
-_METADATA: dict[str, dict[str, None]] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-
-
-def new_figure(
-    rows: int = 1, columns: int = 1, *, panel: tuple[float, float] = (4.8, 3.4), share_y: bool = False
-) -> tuple[Figure, list[Axes]]:
-    """A figure and its panels, row by row. `panel` is the width and height of each, in inches."""
-    figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
-    panels = list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).flat)
-    for axes in panels:
-        axes.set_prop_cycle(color=PALETTE)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(axis="y", color="0.9", linewidth=0.6)
-        axes.set_axisbelow(True)
-        axes.tick_params(labelsize=9)
-    return figure, panels
-
-
-def plain_label(text: str) -> str:
-    """Users' text for a title, tick or legend: `$` starts no formula, and a leading `_` hides nothing."""
-    label = printable(text).replace("$", r"\$")
-    return f"\N{ZERO WIDTH SPACE}{label}" if label.startswith("_") else label
-
-
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write PNG, PDF or SVG, by the suffix. PDFs embed TrueType fonts, as publishers ask."""
-    if Path(path).suffix.lower() not in _METADATA:
-        raise InputError(f"Cannot write a figure to {path}. End its name in .png, .pdf or .svg.")
-    settings = rc_context({"pdf.fonttype": 42, "svg.hashsalt": "faircc"})
-    with atomic_path(path) as scratch, settings, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(scratch, dpi=150, metadata=_METADATA[scratch.suffix.lower()])
+__all__ = ["new_figure", "save_figure"]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from faircc_opt.io import Claim
-from faircc_opt.model import Budget, Fairness, Instance, Ints, members
+from faircc_opt.model import Fairness, Instance, Ints, members
+from faircc_opt.runtime.budget import Budget
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from faircc_opt.approx import (
     matching_weights,
 )
 from faircc_opt.approx.pivot import pivot
-from faircc_opt.model import Answer, Budget, Fairness, InputError, Instance, PaperForm, choose_fairness
+from faircc_opt.model import Answer, Fairness, InputError, Instance, PaperForm, choose_fairness
+from faircc_opt.runtime.budget import Budget
 
 PAPER_MODELS = ("1:1", "1:2", "1:1-2", "1:1:1", "1:1-2:1-3")
 

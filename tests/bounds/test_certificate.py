@@ -9,8 +9,10 @@ from oracle import MODELS, fair_partitions, optimum, random_case
 
 from faircc_opt.bounds.certificate import Dual, certify, rounded_up
 from faircc_opt.bounds.rows import fairness_rows
-from faircc_opt.exact import cbc, ilp, ilp_rows
-from faircc_opt.model import Budget, Fairness, Instance, choose_fairness
+from faircc_opt.exact.ilp import cbc
+from faircc_opt.exact.ilp import program as ilp
+from faircc_opt.model import Fairness, Instance, choose_fairness
+from faircc_opt.runtime.budget import Budget
 
 NO_CUTS = np.zeros((0, 3), dtype=np.int16), np.zeros(0)
 

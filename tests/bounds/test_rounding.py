@@ -8,9 +8,10 @@ from oracle import MODELS, WEIGHTINGS, Countdown, fair_partitions, optimum, plai
 
 import faircc_opt
 from faircc_opt.bounds import LP_STEP, lp_round
-from faircc_opt.bounds.repair import repair
+from faircc_opt.bounds.quotas import repair
 from faircc_opt.bounds.rounding import RATIO, cut_chance, pivot_rounding
-from faircc_opt.model import Budget, Fairness, Instance, TooLargeError, canonical
+from faircc_opt.model import Fairness, Instance, TooLargeError, canonical
+from faircc_opt.runtime.budget import Budget
 
 
 def worst_surplus(chance, ratio):

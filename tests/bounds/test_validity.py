@@ -13,7 +13,8 @@ from faircc_opt.bounds.bit_packing import pack_dense
 from faircc_opt.bounds.cheap import imbalance_bound
 from faircc_opt.bounds.low_rank import low_rank_bound
 from faircc_opt.bounds.packing import pack_sparse
-from faircc_opt.model import Budget, Fairness, InputError, Instance, TooLargeError, choose_fairness
+from faircc_opt.model import Fairness, InputError, Instance, TooLargeError, choose_fairness
+from faircc_opt.runtime.budget import Budget
 
 STOPS = (0, 1, 2, 3, 5, 12, 40)
 

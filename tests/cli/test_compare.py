@@ -8,9 +8,9 @@ import pytest
 
 from faircc_opt import read, solve
 from faircc_opt.model import Fairness
-from faircc_opt.study.compare import DEFAULT_METHODS, Case, Run
-from faircc_opt.study.experiments import FILES
-from faircc_opt.study.experiments_claims import FAIRCC, TITLES, judge
+from faircc_opt.study.compare.comparison import DEFAULT_METHODS, Case, Run
+from faircc_opt.study.experiments.findings import FAIRCC, TITLES, judge
+from faircc_opt.study.experiments.protocol import FILES
 
 SMALL = Path(__file__).parents[2] / "instances" / "theorem2.json"
 

@@ -5,12 +5,13 @@ import pytest
 from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, random_case
 from scipy.linalg import block_diag
 
-from faircc_opt.exact import prove
+from faircc_opt.exact.branch_price.decisions import Decisions, Pricing
+from faircc_opt.exact.branch_price.incumbent import cost_step, round_up
+from faircc_opt.exact.branch_price.pricing.twins import in_twin_order
 from faircc_opt.exact.components import positive_components, solve_apart
-from faircc_opt.exact.decisions import Decisions, Pricing
-from faircc_opt.exact.incumbent import cost_step, round_up
-from faircc_opt.exact.twins import in_twin_order
-from faircc_opt.model import Answer, Budget, Fairness, Instance
+from faircc_opt.model import Answer, Fairness, Instance
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.solver.portfolio import prove
 
 
 def fair_costs(instance, fairness):

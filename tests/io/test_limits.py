@@ -12,8 +12,8 @@ import pytest
 from faircc_opt import io
 from faircc_opt.io import json_text
 from faircc_opt.io.graphs import edge_list, pace
-from faircc_opt.io.tables import table
-from faircc_opt.model import InputError, Instance, TooLargeError, similarity
+from faircc_opt.io.tables import similarity, table
+from faircc_opt.model import InputError, Instance, TooLargeError
 
 ENTITIES = '<!DOCTYPE r [<!ENTITY e0 "ha">{}]>'.format(
     "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(10))

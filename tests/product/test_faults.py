@@ -11,7 +11,7 @@ import pytest
 
 from faircc_opt import solve, write
 from faircc_opt.model import MissingExtraError, import_extra
-from faircc_opt.study.generators import generate
+from faircc_opt.study.generators.recipes import generate
 
 SMALL = Path(__file__).parents[2] / "instances" / "theorem2.json"
 HARD = ("random", 90, "1:1-2")

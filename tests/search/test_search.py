@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from oracle import MODELS, WEIGHTINGS, Countdown, cases, optimum, plain_cost, random_case
 
 from benchmarks.cases import load
-from faircc_opt.model import Budget, Fairness, Instance, choose_fairness
+from faircc_opt.model import Fairness, Instance, choose_fairness
+from faircc_opt.runtime.budget import Budget
 from faircc_opt.search import local_search, polish, population, state
 from faircc_opt.search.breeder import Breeder, Job
-from faircc_opt.study.generators import generate
+from faircc_opt.study.generators.recipes import generate
 
 
 @pytest.fixture(params=["dense", "tabled", "sparse"])

@@ -8,11 +8,12 @@ from faircc_opt.io.cells import folded, tidy
 from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.options import Names, ReadOptions, split_names
 from faircc_opt.io.source import listing, shown
+from faircc_opt.io.tables import similarity
 from faircc_opt.io.tables.advice import common_colors_advice, rare_color_advice
 from faircc_opt.io.tables.features import Feature, read_features
 from faircc_opt.io.tables.rows import kept_rows, row_colors, row_names
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, InfeasibleError, InputError, Instance, sampling, similarity
+from faircc_opt.model import Fairness, InfeasibleError, InputError, Instance, sampling
 
 _LIKE_ID = re.compile(r"[_ .]id$|I[dD]$")
 _ROW_NUMBERS = re.compile(r"|unnamed: 0(\.\d+)?|__index_level_\d+__|rownames")  # as pandas and R save them

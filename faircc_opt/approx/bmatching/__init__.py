@@ -1,0 +1,1 @@
+"""Minimum-cost b-matching with degree bounds, as a min-cost flow."""

@@ -1,0 +1,55 @@
+"""One first-order solver for the linear and the semidefinite relaxations."""
+
+import numpy as np
+
+from faircc_opt.bounds.certificate import Dual, cut_terms
+from faircc_opt.bounds.dense.cone import Cone
+from faircc_opt.bounds.dense.polytope import Polytope
+from faircc_opt.bounds.rows import Rows
+from faircc_opt.model import Floats
+
+
+class Admm:
+    """Maximise the gain by projecting in turn onto the cone and the polytope, at a price on their distance.
+
+    With no cone this is the proximal point method for the LP. The polytope and the cone hold their
+    multipliers divided by `penalty`. Matrices are float32 and hold only their lower triangle.
+    """
+
+    def __init__(self, weights: Floats, rows: Rows, polytope: Polytope, cone: Cone | None, penalty: float):
+        self._weights, self._rows, self._penalty = np.tril(weights / np.float32(penalty)), rows, penalty
+        self._polytope, self._cone = polytope, cone
+        self._price = -self._weights
+        if cone is not None:  # about where the diagonal's multipliers end up, which they reach only slowly
+            np.fill_diagonal(self._price, len(weights) ** 0.5 / 12)
+
+    def step(self, sweeps: int, overshoot: float) -> None:
+        point = self._polytope.point
+        move = point - self._price
+        if self._cone is not None:
+            move = self._cone.project(move)
+        move -= point
+        move *= overshoot
+        self._polytope.unclipped += move
+        self._price += move
+        self._price += point
+        self._polytope.project(sweeps)
+        self._price -= point
+
+    def clear_drift(self) -> None:
+        """Rebuild the price from the multipliers, which float32 updates slowly part from."""
+        polytope, diagonal = self._polytope, self._price.diagonal().copy()
+        from_cuts, _, _ = cut_terms(len(diagonal), polytope.cuts, polytope.cut_multipliers)
+        from_rows = polytope.row_multipliers.T @ self._rows.coefficients
+        reduced = np.tril(from_rows + from_rows.T + from_cuts + self._weights)
+        self._price = (polytope.unclipped - polytope.point - reduced).astype(np.float32)
+        np.fill_diagonal(self._price, diagonal)
+
+    def dual(self) -> Dual:
+        polytope, factor, row_multipliers = self._polytope, None, self._polytope.row_multipliers
+        if self._cone is not None:
+            factor, from_cone = self._cone.dual()
+            factor, row_multipliers = factor * self._penalty**0.5, row_multipliers + from_cone
+        return Dual(
+            polytope.cuts, self._penalty * polytope.cut_multipliers, self._penalty * row_multipliers, factor
+        )

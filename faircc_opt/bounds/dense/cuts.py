@@ -1,0 +1,118 @@
+"""Find violated triangle and star inequalities.
+
+Both are `b @ X @ b >= sum(b)` for a vector b of 0, +1 and -1. One entry of -1, the centre u, and +1 on
+the leaves T give the star `x(u, T) - x(T, T) <= 1`; two leaves make it the triangle inequality.
+A cut is stored as its entries `+(node + 1)` and `-(node + 1)`, by falling node, ended by a zero.
+"""
+
+import numpy as np
+
+from faircc_opt.model import Floats, Ints
+from faircc_opt.runtime.compiled import lean, lean_inlined
+
+# The search runs on whole numbers, with the node in the low bits, so that an arg-max is a vector maximum.
+_ONE = 1 << 13
+_NODE_BITS = 13
+_NODE_MASK = (1 << _NODE_BITS) - 1
+MOST_NODES = 24  # in one cut: a sum of that many values, shifted past the node bits, fits int32
+
+
+def separate(
+    x: Floats, rng: np.random.Generator, *, width: int, tries: int, most: int, tolerance: float
+) -> Ints:
+    """Up to `most` cuts of up to `width` nodes that the lower triangle `x` violates by over `tolerance`.
+
+    Each try grows one cut greedily from a random pair of centre and leaf.
+    """
+    levels = (np.tril(x, -1) * _ONE + 0.5).astype(np.int16)
+    levels += levels.T
+    np.fill_diagonal(levels, 0)
+    pairs = np.flatnonzero(levels > tolerance * _ONE)
+    if len(pairs) > tries:
+        pairs = pairs[np.sort(rng.choice(len(pairs), tries, replace=False, shuffle=False))]
+    cuts, scores = np.zeros((len(pairs), width), dtype=np.int16), np.zeros(len(pairs))
+    _grow_all(levels, pairs, cuts, scores, int(tolerance * _ONE), np.empty(len(x), dtype=np.int32))
+    found = np.flatnonzero(scores)
+    if len(found) > most:
+        found = np.sort(found[np.argpartition(-scores[found], most)[:most]])
+    return cuts[found]
+
+
+def first_copies(cuts: Ints) -> Ints:
+    """The indices, in order, of the cuts that repeat no earlier one."""
+    table = np.zeros(1 << (2 * len(cuts)).bit_length(), dtype=np.int64)
+    fresh = np.zeros(len(cuts), dtype=np.int8)
+    _mark_fresh(cuts, table, fresh)
+    return np.flatnonzero(fresh)
+
+
+@lean
+def _mark_fresh(cuts: Ints, table: Ints, fresh: Ints) -> None:
+    mask = len(table) - 1
+    for cut in range(len(cuts)):
+        key = 1
+        for entry in cuts[cut]:
+            if entry == 0:
+                break
+            key = (key + entry) * 0x2545F4914F6CDD1D
+            key ^= key >> 29
+        slot = key & mask
+        while table[slot] != 0 and table[slot] != key:
+            slot = (slot + 1) & mask
+        fresh[cut] = table[slot] == 0
+        table[slot] = key
+
+
+@lean
+def _grow_all(levels: Ints, pairs: Ints, cuts: Ints, scores: Floats, tolerance: int, pull: Ints) -> None:
+    """Score each cut by its distance from x, or 0 if it is not violated."""
+    for index in range(len(pairs)):
+        centre, leaf = divmod(pairs[index], len(levels))
+        cut = cuts[index]
+        size, violation = _grow(levels, centre, leaf, cut, tolerance, pull)
+        if violation > tolerance:
+            scores[index] = violation / np.sqrt(size * (size - 1))
+            _sort_by_node(cut, size)
+
+
+@lean_inlined
+def _grow(levels: Ints, centre: int, leaf: int, cut: Ints, tolerance: int, pull: Ints) -> tuple[int, int]:
+    """Add the best leaf while one adds to the violation. `pull[t]` is what leaf t would add.
+
+    A pull only falls, so the centre and the leaves, whose pull starts at or is set to 0, never return.
+    """
+    row = levels[centre]
+    for node in range(len(pull)):
+        pull[node] = (row[node] << _NODE_BITS) | node
+    cut[0], cut[1] = -centre - 1, leaf + 1
+    size, violation = 2, levels[centre, leaf] - _ONE
+    while size < len(cut):
+        pull[leaf] = leaf
+        best = _subtract(pull, levels[leaf])
+        gain, leaf = best >> _NODE_BITS, best & _NODE_MASK
+        if gain <= tolerance:
+            break
+        cut[size] = leaf + 1
+        size += 1
+        violation += gain
+    return size, violation
+
+
+@lean_inlined
+def _subtract(pull: Ints, row: Ints) -> int:
+    best = np.int32(0)
+    for node in range(len(pull)):
+        value = np.int32(pull[node] - (row[node] << _NODE_BITS))
+        pull[node] = value
+        best = max(best, value)
+    return int(best)
+
+
+@lean_inlined
+def _sort_by_node(cut: Ints, size: int) -> None:
+    for end in range(1, size):
+        place, entry = end, cut[end]
+        while place > 0 and abs(cut[place - 1]) < abs(entry):
+            cut[place] = cut[place - 1]
+            place -= 1
+        cut[place] = entry

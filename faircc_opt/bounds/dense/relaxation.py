@@ -1,0 +1,196 @@
+"""Run the first-order solver on a relaxation: when to add cuts, when to certify, and when to stop.
+
+The schedule counts iterations and never reads the clock, so a run that ends in time can be repeated.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from faircc_opt.bounds.bound import Bound
+from faircc_opt.bounds.certificate import certify, rounded_up
+from faircc_opt.bounds.dense import cuts
+from faircc_opt.bounds.dense.admm import Admm
+from faircc_opt.bounds.dense.cone import Cone
+from faircc_opt.bounds.dense.polytope import Polytope
+from faircc_opt.bounds.rows import fairness_rows
+from faircc_opt.model import Fairness, Floats, Instance, Ints
+from faircc_opt.runtime.budget import Budget
+
+_ROUNDS_PER_CHECK = 3
+_CHECKS_PER_CLEARING = 10
+_PATIENCE = 4  # checks
+_FIRST_VIOLATION, _FINE_VIOLATION, _VIOLATION_DECAY = 0.02, 0.002, 0.98
+_NARROW_WIDTH = 7  # wide cuts found far from the optimum cost much and do not last
+_RELATIVE_TOLERANCE = 1e-4
+_FEASIBILITY_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A relaxation, and the solver settings that suit it.
+
+    Attributes:
+        width: the most nodes in a cut.
+        plain: whether it has only the textbook fairness rows.
+        penalty: in units of the mean weight.
+        steps: the iterations in a round, after which cuts are renewed.
+    """
+
+    name: str
+    width: int
+    semidefinite: bool = False
+    plain: bool = False
+    penalty: float = 4.0
+    sweeps: int = 1
+    overshoot: float = 1.3
+    steps: int = 6
+
+
+TRIANGLE_LP = Relaxation("triangle-lp", 3, plain=True)
+STAR_LP = Relaxation("lp", cuts.MOST_NODES)
+SDP = Relaxation("sdp", cuts.MOST_NODES, semidefinite=True, penalty=3.0, sweeps=3, overshoot=1.5, steps=3)
+
+
+def step_seconds(n: int, relaxation: Relaxation) -> float:
+    """A guess at the time of one iteration, for use before any has been timed."""
+    return 3e-8 * n**2 + (1e-10 * n**3 if relaxation.semidefinite else 0)
+
+
+class Run:
+    """One solve. `target` is the cost of the best fair clustering known, which no bound can pass."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        fairness: Fairness,
+        relaxation: Relaxation,
+        incumbent: Ints | None,
+        seed: int,
+    ) -> None:
+        self.instance, self.relaxation, self._fairness = instance, relaxation, fairness
+        self.rng, self.weights = np.random.default_rng(seed), instance.dense(np.int32).astype(np.float32)
+        self.rows = fairness_rows(instance, fairness, plain=relaxation.plain)
+        self.target = math.inf if incumbent is None else instance.cost(incumbent)
+        self.unit = mean_weight(instance)
+        labels = np.arange(instance.n) if incumbent is None else incumbent
+        start = np.tril(labels[:, None] == labels).astype(np.float32)
+        self.polytope = Polytope(self.rows, start, relaxation.width)
+        cone = Cone(self.rows) if relaxation.semidefinite else None
+        self._admm = Admm(self.weights, self.rows, self.polytope, cone, relaxation.penalty * self.unit)
+        self._iterations, self._step_seconds = 0, step_seconds(instance.n, relaxation)
+        self._best_values: list[float] = []
+        self._violation, self._patient_until = _FIRST_VIOLATION, _PATIENCE
+
+    def solve(self, budget: Budget) -> Bound:
+        stopped = None
+        while stopped is None:
+            in_time = self._advance(budget)
+            value = certify(self.instance, self.rows, self._admm.dual()) if self._iterations else 0.0
+            value = max([value, *self._best_values[-1:]])
+            self._best_values.append(value)
+            budget.report(f"{self.relaxation.name} bound", lower_bound=rounded_up(value))
+            if self.relaxation.semidefinite and in_time:
+                self._lower_target()
+            stopped = self._reason_to_stop(in_time)
+            if len(self._best_values) % _CHECKS_PER_CLEARING == 0 and stopped is None:
+                self._admm.clear_drift()
+        point = symmetric(self.polytope.point)
+        details = {
+            "stopped": stopped,
+            "converged": stopped != "time" and self._converged(point, value),
+            "solver": "admm",
+            "iterations": self._iterations,
+            "cuts": int(np.count_nonzero(self.polytope.cut_multipliers)),
+        }
+        return Bound(max(value, 0.0), self.relaxation.name, details, point)
+
+    def _advance(self, budget: Budget) -> bool:
+        """Iterate up to the next check. Returns False if the time ran out first."""
+        relaxation = self.relaxation
+        for _ in range(_ROUNDS_PER_CHECK * relaxation.steps):
+            # An iteration cannot be cut short, and the certificate still has to follow it.
+            if budget.remaining() <= 1.5 * self._step_seconds:
+                return False
+            began = budget.elapsed()
+            if self._iterations and self._iterations % relaxation.steps == 0:
+                self._renew_cuts()
+            self._admm.step(relaxation.sweeps, relaxation.overshoot)
+            self._iterations += 1
+            self._step_seconds = max(budget.elapsed() - began, 0.8 * self._step_seconds)
+        return True
+
+    def _renew_cuts(self) -> None:
+        """Ask for smaller violations, and allow wider cuts, as the point settles."""
+        tries, width = self.instance.n**2 // 16 + 1000, self.relaxation.width
+        if self._violation > _FIRST_VIOLATION / 2:
+            width = min(width, _NARROW_WIDTH)
+        point, least = self.polytope.point, max(self._violation, _FINE_VIOLATION / 3)
+        found = cuts.separate(point, self.rng, width=width, tries=tries, most=2 * tries // 3, tolerance=least)
+        self.polytope.renew_cuts(found)
+        self._violation *= _VIOLATION_DECAY
+
+    def _lower_target(self) -> None:
+        """Where the relaxation is tight, its point is itself an optimal clustering."""
+        labels = (self.polytope.point > 0.5).argmax(axis=1)
+        if self._fairness.is_fair(self.instance, labels):
+            self.target = min(self.target, self.instance.cost(labels))
+
+    def _reason_to_stop(self, in_time: bool) -> str | None:
+        """A stall with coarse cuts is no reason: finer ones get a few checks to show their worth."""
+        if rounded_up(self._best_values[-1]) >= self.target:
+            return "incumbent"
+        if not in_time:
+            return "time"
+        if len(self._best_values) < self._patient_until or not self._stalled():
+            return None
+        if self._violation <= _FINE_VIOLATION:
+            return "stalled"
+        self._violation /= 3
+        self._patient_until = len(self._best_values) + _PATIENCE
+        return None
+
+    def _stalled(self) -> bool:
+        """Whether the last third of the run gained little, also beside what is left to prove."""
+        value, checks = self._best_values[-1], len(self._best_values)
+        gain = value - self._best_values[2 * (checks - 1) // 3]
+        little = min(_RELATIVE_TOLERANCE * abs(value), 0.03 * (self.target - 1 - value))
+        little = max(little, 1e-3 * self.unit)
+        # While the point costs well more than the bound, the multipliers are only between two gains.
+        return gain < little and self._point_cost() - value < little * max(3, checks / 10)
+
+    def _point_cost(self) -> float:
+        return self.instance.positive_total - float(
+            (self.weights * self.polytope.point).sum(dtype=np.float64)
+        )
+
+    def _converged(self, point: Floats, value: float) -> bool:
+        """Whether the point is nearly feasible and costs nearly as little as the bound."""
+        gap = abs(self._point_cost() - value)
+        if not self.rows.complete or gap > 5 * _RELATIVE_TOLERANCE * max(value, 1):
+            return False
+        rows, tries = self.rows, 4 * self.instance.n**2 // 16 + 1000
+        activity = rows.coefficients @ point
+        slack = _FEASIBILITY_TOLERANCE * np.linalg.norm(rows.coefficients, axis=1, keepdims=True)
+        if np.any(activity < rows.low - slack) or np.any(activity > rows.high + slack):
+            return False
+        width, tolerance = self.relaxation.width, _FEASIBILITY_TOLERANCE
+        return not len(cuts.separate(point, self.rng, width=width, tries=tries, most=1, tolerance=tolerance))
+
+
+def mean_weight(instance: Instance) -> float:
+    """The mean absolute weight of the pairs that have one, or 1 if none has."""
+    n, listed, default = instance.n, instance.excess.nnz, instance.default_weight
+    unlisted = (n * (n - 1) - listed) if default else 0
+    # The weights sum to the positive total less the negative total.
+    signed = int(instance.excess.data.sum(dtype=np.int64)) + default * n * (n - 1)
+    return max(1.0, (4 * instance.positive_total - signed) / max(1, listed + unlisted))
+
+
+def symmetric(lower: Floats) -> Floats:
+    """The full matrix, with a unit diagonal, of a lower triangle."""
+    matrix = np.tril(lower, -1).astype(np.float64)
+    matrix += matrix.T
+    np.fill_diagonal(matrix, 1)
+    return matrix

@@ -1,0 +1,70 @@
+"""Same-or-apart branching (Ryan and Foster): what a subtree has decided, and which pair to decide next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from faircc_opt.exact.branch_price.duals import Columns
+from faircc_opt.model import Bools, Floats, Ints, canonical
+
+
+class Decisions(NamedTuple):
+    group: Ints  # nodes that must share a cluster have one number
+    apart: tuple[tuple[int, int], ...] = ()
+
+    def split(self, u: int, v: int) -> tuple["Decisions", "Decisions"]:
+        """The subtrees with u and v together, and apart."""
+        joined = canonical(np.where(self.group == self.group[v], self.group[u], self.group))
+        return Decisions(joined, self.apart), Decisions(self.group, (*self.apart, (u, v)))
+
+    def allows(self, members: Bools) -> Bools:
+        leader = np.unique(self.group, return_index=True)[1][self.group]
+        followers = np.flatnonzero(leader != np.arange(len(leader)))
+        allowed: Bools = (members[:, followers] == members[:, leader[followers]]).all(axis=1)
+        for u, v in self.apart:
+            allowed &= ~(members[:, u] & members[:, v])
+        return allowed
+
+    def forbidden(self) -> Bools:
+        """Which pairs of groups must stay apart."""
+        table = np.zeros((self.group.max() + 1,) * 2, dtype=bool)
+        for u, v in self.apart:
+            table[self.group[u], self.group[v]] = table[self.group[v], self.group[u]] = True
+        return table
+
+    def choose_pair(self, support: Columns, amounts: Floats) -> tuple[int, int] | None:
+        """An open pair on which a fractional solution is torn. None if every pair is decided."""
+        is_open = (self.group[:, None] != self.group) & ~self.forbidden()[np.ix_(self.group, self.group)]
+        if not is_open.any():
+            return None
+        together = support.members.T @ (support.members * amounts[:, None])
+        doubt = np.clip(together * (1 - together), 0, None)
+        # Nodes that are torn about many others stand for a choice between big clusters.
+        reach = doubt.sum(axis=1)
+        score = doubt * (1 + np.sqrt(np.outer(reach, reach))) + 1e-6 * together
+        u, v = np.unravel_index(np.argmax(np.where(is_open, score, -1)), score.shape)
+        return int(u), int(v)
+
+
+class Pricing(NamedTuple):
+    """The search for profitable clusters, over the groups of a subtree.
+
+    An allowed 0/1 vector x has profit `gains @ x + x @ weights @ x / 2`, and is fair if `rows @ x >= 0`.
+    """
+
+    weights: Floats
+    gains: Floats
+    rows: Ints
+    forbidden: Bools
+
+    @classmethod
+    def of(cls, weights: Floats, rows: Ints, prices: Floats, decisions: Decisions) -> "Pricing":
+        groups = decisions.group[:, None] == np.arange(decisions.group.max() + 1)
+        merged = groups.T @ weights @ groups
+        gains = merged.diagonal() / 2 - prices @ groups
+        forbidden = decisions.forbidden()
+        # The penalty only steers the search away. What is allowed is checked on each cluster found.
+        penalty = np.abs(merged).sum(axis=1) + np.abs(gains) + 1
+        merged = np.where(forbidden, -np.minimum.outer(penalty, penalty), merged)
+        np.fill_diagonal(merged, 0)
+        return cls(merged, gains, rows @ groups, forbidden)

@@ -1,0 +1,105 @@
+"""The linear rows of the pricing relaxation, in x and in y[u, v], which stands for x[u] * x[v].
+
+Projection onto them is one sweep of Hildreth's method, from the multipliers of the sweep before. It need not
+be exact: any multipliers give a valid bound.
+"""
+
+from typing import NamedTuple
+
+from faircc_opt.model import Bools, Floats
+from faircc_opt.runtime.compiled import lean_reordered
+
+
+class Rows(NamedTuple):
+    """`matrix @ x + offset` is at least 0 for a fair cluster, and exactly 0 where `equal`."""
+
+    matrix: Floats
+    offset: Floats
+    equal: Bools
+
+
+class Multipliers(NamedTuple):
+    """One for each product that cannot be negative."""
+
+    both: Floats  # x[u] * x[v]
+    only: Floats  # x[u] * (1 - x[v])
+    neither: Floats  # (1 - x[u]) * (1 - x[v])
+    fair: Floats  # a fairness row times x[u]; in the last column, the row itself
+
+
+@lean_reordered
+def _restore(x: Floats, y: Floats, give: float, rows: Rows, multipliers: Multipliers) -> None:
+    """Shift the point as the old multipliers did. `_sweep_pairs` adds their share of y itself."""
+    k = len(x)
+    for r in range(len(rows.matrix)):
+        row, fair = rows.matrix[r], multipliers.fair[r]
+        for u in range(k):
+            x[u] += give * (fair[k] * row[u] + fair[u] * (row[u] + rows.offset[r]))
+            line, own_multiplier, own_entry = y[u], fair[u] / 2, row[u] / 2
+            for v in range(k):
+                line[v] += own_multiplier * row[v] + own_entry * fair[v]
+    for u in range(k):
+        push = 0.0
+        for v in range(k):
+            push += multipliers.only[u, v] - multipliers.neither[u, v]
+        x[u] += give * push
+
+
+@lean_reordered
+def _sweep_pairs(x: Floats, y: Floats, give: float, multipliers: Multipliers) -> None:
+    both, only, neither = multipliers.both, multipliers.only, multipliers.neither
+    step_one, step_two = 1 / (0.5 + give), 1 / (0.5 + 2 * give)
+    for u in range(len(x)):
+        xu, y[u, u] = x[u], 0.0
+        for v in range(u):
+            xv = x[v]
+            pair = y[u, v] + 0.5 * (both[u, v] + neither[u, v] - only[u, v] - only[v, u])
+            change = max(-only[u, v], (pair - xu) * step_one)
+            only[u, v], pair, xu = only[u, v] + change, pair - 0.5 * change, xu + give * change
+            change = max(-only[v, u], (pair - xv) * step_one)
+            only[v, u], pair, xv = only[v, u] + change, pair - 0.5 * change, xv + give * change
+            change = max(-neither[u, v], (xu + xv - 1 - pair) * step_two)
+            neither[u, v] = neither[v, u] = neither[u, v] + change
+            pair, xu, x[v] = pair + 0.5 * change, xu - give * change, xv - give * change
+            change = max(-both[u, v], -2 * pair)
+            both[u, v] = both[v, u] = both[u, v] + change
+            y[u, v] = y[v, u] = pair + 0.5 * change
+        x[u] = xu
+
+
+@lean_reordered
+def _sweep_row(
+    x: Floats, y: Floats, give: float, row: Floats, offset: float, equal: bool, fair: Floats
+) -> None:
+    k, norm, slack = len(x), 1e-9, offset
+    for v in range(k):
+        norm += row[v] * row[v]
+        slack += row[v] * x[v]
+    if norm < 1e-6:
+        return
+    change = -slack / (norm * give) if equal else max(-fair[k], -slack / (norm * give))
+    fair[k] += change
+    for v in range(k):
+        x[v] += give * change * row[v]
+    for u in range(k):
+        own, line = row[u] + offset, y[u]
+        slack = own * x[u]
+        for v in range(k):
+            slack += row[v] * line[v]
+        change = -slack / (0.5 * (norm - row[u] * row[u]) + give * own * own)
+        change = change if equal else max(-fair[u], change)
+        if change != 0:
+            fair[u] += change
+            x[u] += give * change * own
+            for v in range(k):
+                line[v] = y[v, u] = line[v] + 0.5 * change * row[v]
+            line[u] = 0.0
+
+
+@lean_reordered
+def project(x: Floats, y: Floats, give: float, rows: Rows, multipliers: Multipliers) -> None:
+    """Move (x, y) towards the rows, in the norm that weighs y[u, v] by 2 and x[u] by 1 / `give`."""
+    _restore(x, y, give, rows, multipliers)
+    _sweep_pairs(x, y, give, multipliers)
+    for r in range(len(rows.matrix)):
+        _sweep_row(x, y, give, rows.matrix[r], rows.offset[r], rows.equal[r], multipliers.fair[r])

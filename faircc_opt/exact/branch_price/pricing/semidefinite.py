@@ -1,0 +1,110 @@
+"""The semidefinite relaxation of pricing, by ADMM.
+
+The matrix [[y, h x], [h x, h^2]], with x on the diagonal of y, must be positive semidefinite and meet the
+rows of `polyhedron`. Nothing here needs to converge, or to be accurate: it only proposes the factor and the
+multipliers from which `majorant` builds a valid bound.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from faircc_opt.exact.branch_price.decisions import Pricing
+from faircc_opt.exact.branch_price.pricing.polyhedron import Multipliers, Rows, project
+from faircc_opt.model import Floats, Ints
+from faircc_opt.runtime.compiled import kernel
+
+FREE = -1
+PENALTY = 1.75
+_OVERSTEP = 1.5
+
+
+@kernel
+def _eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
+    """NumPy's own `eigh` would widen float32 to float64, and SciPy's would hold the GIL."""
+    return np.linalg.eigh(matrix)
+
+
+@dataclass
+class Relaxation:
+    """The pricing problem with some groups fixed, in units of a typical weight, and ADMM's state on it."""
+
+    fixed: Ints  # 0, 1 or FREE for each group
+    weights: Floats
+    gains: Floats
+    constant: float
+    rows: Rows
+    height: float  # h: with a small one, the single sweep of `project` lags behind and ADMM oscillates
+    multipliers: Multipliers
+    primal: Floats
+    factor: Floats  # the dual matrix is -PENALTY * factor @ factor.T
+    x: Floats
+
+    @classmethod
+    def root(cls, pricing: Pricing, unit: float) -> Relaxation:
+        """`unit` is a power of two, so that dividing by it is exact."""
+        k, rows = len(pricing.gains), _independent(pricing.rows)
+        both, only, neither = np.zeros((3, k, k), np.float32)
+        multipliers = Multipliers(both, only, neither, np.zeros((len(rows.matrix), k + 1)))
+        state = (np.zeros((k + 1, k + 1), np.float32), np.zeros((k + 1, 0), np.float32), np.zeros(k))
+        height = max(2.0, 0.7 * math.sqrt(k))
+        problem = (pricing.weights / unit, pricing.gains / unit, 0.0, rows)
+        return cls(np.full(k, FREE), *problem, height, multipliers, *state)
+
+    def child(self, choices: Ints) -> Relaxation:
+        """The relaxation with more groups fixed, warm-started. `choices` has an entry per free group."""
+        kept, ones = np.flatnonzero(choices == FREE), np.flatnonzero(choices == 1)
+        pairs, lifted = np.ix_(kept, kept), np.append(kept, len(choices))
+        fixed = self.fixed.copy()
+        fixed[fixed == FREE] = choices
+        ties, old, matrix = self.weights[ones].sum(axis=0), self.multipliers, self.rows.matrix
+        fair, factor = old.fair.take(lifted, axis=1), self.factor[lifted]
+        fair[:, -1] += old.fair[:, ones].sum(axis=1)
+        factor[-1] += self.factor[ones].sum(axis=0) / self.height
+        return Relaxation(
+            fixed,
+            self.weights[pairs],
+            (self.gains + ties)[kept],
+            self.constant + float((self.gains + ties / 2)[ones].sum()),
+            Rows(matrix.take(kept, axis=1), self.rows.offset + matrix[:, ones].sum(axis=1), self.rows.equal),
+            self.height,
+            Multipliers(old.both[pairs], old.only[pairs], old.neither[pairs], fair),
+            self.primal[np.ix_(lifted, lifted)],
+            factor,
+            self.x[kept],
+        )
+
+    def iterate(self, count: int, stop: Ints) -> None:
+        k, height = len(self.gains), self.height
+        give = 1 / (2 * height**2 + 1)
+        pull = (self.weights / (2 * PENALTY)).astype(np.float32)
+        point = self.primal - self.factor @ self.factor.T
+        for _ in range(count):
+            target = 2 * self.primal - point
+            x = give * (2 * height * target[k, :k] + target.diagonal()[:k] + self.gains / PENALTY)
+            y = target[:k, :k] + pull
+            project(x, y, give, self.rows, self.multipliers)
+            target[:k, :k] = y
+            target[k, :k] = target[:k, k] = height * x
+            np.fill_diagonal(target, np.append(x, height**2))
+            point += _OVERSTEP * (target - self.primal)
+            values, vectors = _eigenpairs(point)
+            negative = int(np.searchsorted(values, 0))
+            vectors *= np.sqrt(np.abs(values))
+            self.factor, self.x = vectors[:, :negative], np.clip(x, 0, 1)
+            self.primal = vectors[:, negative:] @ vectors[:, negative:].T
+            if stop[0]:
+                return
+
+
+def _independent(rows: Ints) -> Rows:
+    """Each equality once, and every row scaled, by a power of two, to entries of about 1."""
+    known = {tuple(row) for row in rows.tolist()}
+    kept = sorted(row for row in known if (opposite := tuple(-a for a in row)) not in known or row > opposite)
+    matrix = np.array(kept, dtype=np.float64).reshape(len(kept), rows.shape[1])
+    scale = 2.0 ** np.round(np.log2(np.maximum(1, np.sqrt((matrix**2).mean(axis=1)))))
+    equal = np.array([tuple(-a for a in row) in known for row in kept], dtype=bool)
+    return Rows(matrix / scale[:, None], np.zeros(len(kept)), equal)

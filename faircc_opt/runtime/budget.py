@@ -1,0 +1,107 @@
+"""The time, the threads and the progress listener that a run may use."""
+
+from __future__ import annotations
+
+import copy
+import math
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from faircc_opt.errors import InputError
+from faircc_opt.runtime.clock import CLOCK
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a run is doing, and the cost or valid lower bound that it has just reached."""
+
+    stage: str
+    cost: int | None = None
+    lower_bound: int | None = None
+
+
+def available_threads() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Budget:
+    """A deadline that Ctrl-C can bring forward. Long loops poll `expired()` many times a second."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
+        if threads is not None and threads < 1:
+            raise InputError(f"The thread count is {threads}. Give 1 or more.")
+        self.threads = min(threads or available_threads(), available_threads())
+        self._start = CLOCK.now()
+        self._deadline = math.inf if time_limit is None else self._start + time_limit
+        self._interrupt = threading.Event()
+        self._progress = progress
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupt.is_set()
+
+    @property
+    def listening(self) -> bool:
+        return self._progress is not None
+
+    def interrupt(self) -> None:
+        """End this budget and every part of it now."""
+        self._interrupt.set()
+
+    def elapsed(self) -> float:
+        return CLOCK.now() - self._start
+
+    def remaining(self) -> float:
+        """Seconds left: `inf` with no limit, 0 once expired."""
+        return 0.0 if self.interrupted else max(0.0, self._deadline - CLOCK.now())
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    def part(self, share: float = 1.0, *, at_most: float = math.inf, quiet: bool = False) -> Budget:
+        """A budget for one stage: a share of the time left. A `quiet` part reports no progress."""
+        part = copy.copy(self)
+        part._start = CLOCK.now()
+        part._deadline = min(self._deadline, part._start + min(share * self.remaining(), at_most))
+        if quiet:
+            part._progress = None
+        return part
+
+    def report(self, stage: str, *, cost: int | None = None, lower_bound: int | None = None) -> None:
+        if self._progress is not None:
+            self._progress(Progress(stage, cost, lower_bound))
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Make the first Ctrl-C end the budget, so that the run returns its best answer.
+
+        A second Ctrl-C raises KeyboardInterrupt. A handler that the program set itself is left alone.
+        """
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupt()
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

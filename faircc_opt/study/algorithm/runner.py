@@ -1,0 +1,152 @@
+"""The algorithm under study: one of the product's, the paper's under other tie-breaking, or your own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from faircc_opt import approx, solver
+from faircc_opt.approx.baselines import Baseline
+from faircc_opt.approx.fairlets import min_weight_fairlets, required_form, split_by_color
+from faircc_opt.model import Answer, Fairness, InputError, Instance, Ints, PaperForm
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.study.algorithm.expectation import MAX_EXACT_ANCHORS, Mean, pivot_mean
+from faircc_opt.study.algorithm.tie_breaking import Outcome, TinyGraphs, check_tiny
+
+TIES = ("own", "worst", "best")
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """What to run, and so which claims to hold it to.
+
+    Attributes:
+        method: a method of `solve`. Only `matching` has guarantees, an anchor step and a choice of ties.
+        ties: `own` breaks ties as the product does. `worst` and `best` take the dearest and the cheapest
+            of all optimal matchings and, with the exact step, of all optimal anchor clusterings.
+        function: `function(instance, fairness, budget, seed=...) -> Answer` to run in place of the
+            product's code. It is held to the claims of `method` and `anchor_step`; to the lemma too, if
+            its details have a `matching_weight`.
+    """
+
+    method: str = "matching"
+    anchor_step: str = "pivot"
+    ties: str = "own"
+    function: Baseline | None = None
+
+    def __post_init__(self) -> None:
+        choices = {"method": solver.METHODS, "anchor_step": solver.ANCHOR_STEPS, "ties": TIES}
+        for name, known in choices.items():
+            if (value := getattr(self, name)) not in known:
+                what = name.replace("_", " ")
+                raise InputError(f"{value!r} is no choice of {what}. Use one of {', '.join(known)}.")
+        if self.ties != "own" and (self.function or self.step_name not in ("exact", "pivot")):
+            raise InputError(
+                f"--ties {self.ties} needs --method matching with --anchor-step exact or pivot, whose ties "
+                "can all be listed. Use one of those, or --ties own."
+            )
+
+    @property
+    def step_name(self) -> str | None:
+        return self.anchor_step if self.method == "matching" else None
+
+    @property
+    def name(self) -> str:
+        if self.function is not None:
+            return str(getattr(self.function, "__qualname__", type(self.function).__name__))
+        name = f"matching/{self.step_name}" if self.step_name else self.method
+        return name if self.ties == "own" else f"{name}/{self.ties}-ties"
+
+    def check(self, instance: Instance, fairness: Fairness) -> None:
+        """Refuse an instance now, rather than in the middle of a sweep."""
+        if self.method in ("matching", "wmatch", "ufaircc", "ccmerge"):
+            required_form(instance, fairness, self.method)
+        if self.ties != "own":
+            check_tiny(f"--ties {self.ties}", instance.n)
+            if not (instance.complete_unweighted and instance.n):
+                raise InputError(f"--ties {self.ties} needs nodes, and pairs of weight +1 or -1. Drop it.")
+
+
+@dataclass(frozen=True)
+class Runner:
+    """An algorithm on one instance. What does not depend on the seed is found once."""
+
+    algorithm: Algorithm
+    instance: Instance
+    fairness: Fairness
+    new_budget: Callable[[], Budget]
+
+    @cached_property
+    def form(self) -> PaperForm:
+        return required_form(self.instance, self.fairness, "matching")
+
+    @cached_property
+    def step(self) -> approx.AnchorStep:
+        return solver.anchor_step_named(self.algorithm.anchor_step)
+
+    @cached_property
+    def anchors(self) -> Ints:
+        return split_by_color(self.instance, self.form)[0]
+
+    @cached_property
+    def anchor_graph(self) -> Instance:
+        return self.instance.subgraph(self.anchors)
+
+    def run(self, seed: int) -> Answer:
+        algorithm, arguments = self.algorithm, (self.instance, self.fairness, self.new_budget())
+        if algorithm.function is not None:
+            return algorithm.function(*arguments, seed=seed)
+        if algorithm.method != "matching":
+            return Answer(solver.run(*arguments, method=algorithm.method, seed=seed).labels)
+        if algorithm.ties == "own":
+            return approx.fair_matching(*arguments, seed=seed, anchor_step=self.step)
+        outcome, labels = self._tied
+        if algorithm.anchor_step == "pivot":
+            labels = self._following_anchors(seed, self.new_budget())
+        return Answer(labels, details={"matching_weight": outcome.matching_weight})
+
+    def means(self, seed: int, runs: int) -> tuple[Mean, Mean] | None:
+        """The mean cost and the mean anchor cost, if the anchor step's ratio is one of means."""
+        if self.algorithm.method != "matching" or not self.step.in_expectation:
+            return None
+        own_pivot = self.algorithm.anchor_step == "pivot" and self.algorithm.function is None
+        if own_pivot and len(self.anchors) <= MAX_EXACT_ANCHORS:
+            alone = np.arange(len(self.anchors))
+            return self.exact_mean(), pivot_mean(self.anchor_graph, alone)
+        costs: list[tuple[int, int]] = []
+        shared = self.new_budget()
+        for each in np.random.SeedSequence(seed).generate_state(runs).tolist():
+            if len(costs) >= 2 and shared.expired():
+                break
+            labels = (
+                self.run(each).labels if self.algorithm.function else self._following_anchors(each, shared)
+            )
+            costs.append((self.instance.cost(labels), self.anchor_cost(labels)))
+        return Mean.sampled([cost for cost, _ in costs]), Mean.sampled([cost for _, cost in costs])
+
+    def exact_mean(self) -> Mean:
+        return pivot_mean(self.instance, self._anchor_of)
+
+    def anchor_cost(self, labels: Ints) -> int:
+        return self.anchor_graph.cost(np.asarray(labels)[self.anchors])
+
+    def _following_anchors(self, seed: int, budget: Budget) -> Ints:
+        labels = np.zeros(self.instance.n, dtype=np.int64)
+        labels[self.anchors] = self.step.cluster(self.anchor_graph, budget, seed).labels
+        return labels[self._anchor_of]
+
+    @cached_property
+    def _anchor_of(self) -> Ints:
+        if self.algorithm.ties != "own":
+            return self.anchors[self._tied[1]]
+        return min_weight_fairlets(self.instance, self.form, self.new_budget()).anchor_of
+
+    @cached_property
+    def _tied(self) -> tuple[Outcome, Ints]:
+        """The outcome under the chosen ties, and each node's cluster (exact) or fairlet (pivot)."""
+        order = np.argsort(~np.isin(np.arange(self.instance.n), self.anchors), kind="stable")
+        rows = self.fairness.matrix(self.instance)[:, self.instance.color_ids[order]]
+        graphs = TinyGraphs(rows, len(self.anchors))
+        outcome = graphs.outcome(self.instance.subgraph(order).dense(), self.step.name, self.algorithm.ties)
+        return outcome, graphs.labels(outcome.parts)[np.argsort(order)]

@@ -1,0 +1,266 @@
+"""Algorithms side by side on the same inputs, over repeated seeds, against the optimum or a bound."""
+
+import math
+import statistics
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from faircc_opt import bounds, solver
+from faircc_opt.model import Fairness, InputError, Instance, Result, choose_fairness
+from faircc_opt.model.text import printable
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.study.output.tables import Cell, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 1
+DEFAULT_METHODS = (
+    "cc", "wmatch", "ufaircc", "ccmerge", "matching:pivot", "matching:best-pivot", "lp-round", "search",
+    "exact", "ilp",
+)  # fmt: skip
+_ANCHORED = tuple(f"matching:{step}" for step in solver.ANCHOR_STEPS)
+_PROVING = ("auto", "exact", "ilp", "enumeration")  # run once: the optimum does not depend on the seed
+_PROVABLE_NODES = 150
+_CLUSTERS_KEPT = 5
+_COLUMNS = (
+    "method", "runs", "fair_runs", "mean_cost", "sd_cost", "min_cost", "max_cost", "mean_seconds",
+    "ratio_to_best", "ratio_to_bound",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Run:
+    """One seed of one method. `largest_clusters` holds the colour counts of the five largest."""
+
+    seed: int
+    cost: int
+    lower_bound: int
+    fair: bool
+    seconds: float
+    largest_clusters: list[dict[str, int]]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, result: Result) -> "Run":
+        counts = result.instance.cluster_counts(result.labels)
+        largest = counts[(-counts.sum(axis=1)).argsort(kind="stable")[:_CLUSTERS_KEPT]]
+        colors, table = result.instance.color_names, (largest @ result.instance.membership.T).tolist()
+        mixes = [dict(zip(colors, row, strict=True)) for row in table]
+        return cls(
+            result.seed, result.cost, result.lower_bound, result.fair, result.seconds, mixes, [*result.notes]
+        )
+
+
+@dataclass
+class Case:
+    """One input. Its fair optimum lies from `lower_bound` to `best_cost`."""
+
+    name: str
+    n: int
+    fairness: Fairness
+    best_cost: int
+    lower_bound: int = 0
+    runs: dict[str, list[Run]] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def optimal(self) -> bool:
+        return self.lower_bound == self.best_cost
+
+    def mean_cost(self, method: str) -> float:
+        return statistics.fmean(run.cost for run in self.runs[method])
+
+    def statistics(self, method: str) -> dict[str, Any]:
+        """The true ratio of the mean cost lies from `ratio_to_best` to `ratio_to_bound`."""
+        runs, mean = self.runs[method], self.mean_cost(method)
+        costs = [run.cost for run in runs]
+        spread = statistics.stdev(costs) if len(costs) > 1 else None
+        seconds = statistics.fmean(run.seconds for run in runs)
+        ratios = _ratio(mean, self.best_cost), _ratio(mean, self.lower_bound)
+        counts = len(runs), sum(run.fair for run in runs)
+        values = (method, *counts, mean, spread, min(costs), max(costs), seconds, *ratios)
+        return dict(zip(_COLUMNS, values, strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        methods = [
+            {key: None if value == math.inf else value for key, value in self.statistics(method).items()}
+            | {"results": [asdict(run) for run in runs]}
+            for method, runs in self.runs.items()
+        ]
+        return {
+            "input": self.name,
+            "n": self.n,
+            "fairness": self.fairness.to_dict(),
+            "best_cost": self.best_cost,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "methods": methods,
+            "skipped": self.skipped,
+        }
+
+    def summary(self) -> str:
+        interval = f"from {self.lower_bound} to {self.best_cost}, not proven"
+        header = ["method", "fair", "mean cost", "sd", "min", "max", "seconds"]
+        header += ["ratio"] if self.optimal else ["ratio at least", "at most"]
+        rows = []
+        for method in self.runs:
+            _, runs, fair, *numbers = self.statistics(method).values()
+            rows.append([method, f"{fair}/{runs}", *numbers][: len(header)])
+        notes = dict.fromkeys(
+            f"{method}: {note}" for method, runs in self.runs.items() for run in runs for note in run.notes
+        )
+        skips = [f"Skipped {method}: {reason}" for method, reason in self.skipped.items()]
+        title = f"{self.name}: {self.n} nodes, {self.fairness}"
+        optimum = f"Fair optimum: {f'{self.best_cost}, proven' if self.optimal else interval}"
+        return "\n".join(
+            [printable(title), optimum, Table(header, rows).text(), *map(printable, [*notes, *skips])]
+        )
+
+
+@dataclass(frozen=True)
+class Comparison:
+    cases: list[Case]
+    time_limit: float
+    interrupted: bool
+
+    def table(self) -> Table:
+        """A row for each input and method."""
+        rows: list[list[Cell]] = [
+            [case.name, case.n, *case.statistics(method).values(), case.best_cost, case.lower_bound]
+            for case in self.cases
+            for method in case.runs
+        ]
+        return Table(["input", "n", *_COLUMNS, "best_cost", "lower_bound"], rows)
+
+    def figure(self) -> "Figure":
+        from faircc_opt.study.compare.figures import cost_figure
+
+        return cost_figure(self.cases)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "time_limit": self.time_limit if math.isfinite(self.time_limit) else None,
+            "interrupted": self.interrupted,
+            "cases": [case.to_dict() for case in self.cases],
+        }
+
+    def summary(self) -> str:
+        ending = ["Interrupted: these are the runs that had ended."] if self.interrupted else []
+        return "\n\n".join([*(case.summary() for case in self.cases), *ending])
+
+
+def compare(
+    instances: Mapping[str, Instance],
+    methods: Sequence[str] = DEFAULT_METHODS,
+    *,
+    runs: int = 5,
+    seed: int = 0,
+    time_limit: float = 10,
+    bound_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Comparison:
+    """Run each method on each instance, under its stored constraint or else the default one.
+
+    Args:
+        methods: methods of `solve`, `matching:STEP` for an anchor step, or `all`. One that cannot take an
+            instance is skipped, with the reason.
+        runs: how many seeds, counting from `seed`. Methods that prove the optimum run once.
+        time_limit: seconds for each run.
+        bound_limit: seconds to bound an optimum that no method has proven; by default `time_limit`.
+        progress: called with the steps done and their total.
+    """
+    if runs < 1:
+        raise InputError(f"The number of runs is {runs}. Give 1 or more.")
+    plan = {method: range(seed, seed + (1 if method in _PROVING else runs)) for method in _known(methods)}
+    bound_limit = time_limit if bound_limit is None else bound_limit
+    for limit in (time_limit, bound_limit):
+        Budget(limit)  # refuses a bad limit
+    constraints = {name: choose_fairness(instance, None) for name, instance in instances.items()}
+    for planned in plan:
+        solver.prepare(planned.partition(":")[0])
+    budget, cases = Budget(None, threads), []
+    done, total = 0, len(instances) * (len(plan) + 1)
+    with budget.catching_interrupt():
+        for name, instance in instances.items():
+            if budget.interrupted:
+                break
+            trial = _Trial(name, instance, constraints[name])
+            cases.append(trial.case)
+            for method in (*plan, None):
+                if progress is not None:
+                    progress(done, total)
+                if method is None:
+                    trial.bracket(budget.part(at_most=bound_limit), seed)
+                else:
+                    trial.repeat(method, plan[method], budget, time_limit)
+                done += 1
+    return Comparison(cases, time_limit, budget.interrupted)
+
+
+class _Trial:
+    """A case being filled in, and its best fair clustering so far."""
+
+    def __init__(self, name: str, instance: Instance, fairness: Fairness) -> None:
+        self.instance, self.fairness = instance, fairness
+        self.best_labels = 0 * instance.color_ids  # one cluster is always fair
+        self.case = Case(name, instance.n, fairness, instance.cost(self.best_labels))
+
+    def repeat(self, method: str, seeds: range, budget: Budget, time_limit: float) -> None:
+        for seed in seeds:
+            if budget.interrupted:
+                return
+            try:
+                result = self._solve(method, budget.part(at_most=time_limit), seed)
+            except InputError as error:
+                self.case.skipped[method] = str(error)
+                return
+            if not budget.interrupted:
+                self.case.runs.setdefault(method, []).append(Run.of(result))
+
+    def bracket(self, budget: Budget, seed: int) -> None:
+        """Prove the optimum where that is in reach. Elsewhere, after a search, the time goes to a bound."""
+        case = self.case
+        if case.optimal or budget.expired():
+            return
+        tried_proof = not {"auto", "exact"}.isdisjoint(case.runs)
+        if tried_proof or (case.n > _PROVABLE_NODES and "search" in case.runs):
+            bound = bounds.lower_bound(
+                self.instance, self.fairness, budget, incumbent=self.best_labels, seed=seed
+            )
+            self._raise_bound(bound.lower_bound)
+        else:
+            self._solve("auto", budget, seed)
+
+    def _solve(self, name: str, budget: Budget, seed: int) -> Result:
+        method, _, step = name.partition(":")
+        result = solver.run(
+            self.instance, self.fairness, budget, method=method, seed=seed, anchor_step=step or None
+        )
+        if result.fair and result.cost < self.case.best_cost:
+            self.best_labels, self.case.best_cost = result.labels, result.cost
+        self._raise_bound(result.lower_bound)
+        return result
+
+    def _raise_bound(self, bound: int) -> None:
+        case = self.case
+        case.lower_bound = max(case.lower_bound, bound)
+        if case.lower_bound > case.best_cost:
+            raise AssertionError(f"Bug: the bound {case.lower_bound} exceeds a fair cost, {case.best_cost}.")
+
+
+def _known(methods: Sequence[str]) -> list[str]:
+    known = (*solver.METHODS, *_ANCHORED)
+    for method in methods:
+        if method not in (*known, "all"):
+            raise InputError(f"The method {method!r} is unknown. Use all, or some of {', '.join(known)}.")
+    if "all" in methods:
+        return [*DEFAULT_METHODS, *(m for m in known if m not in (*DEFAULT_METHODS, "matching"))]
+    return list(methods)
+
+
+def _ratio(cost: float, reference: int) -> float:
+    return cost / reference if reference else math.inf if cost else 1.0

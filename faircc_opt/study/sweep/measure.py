@@ -1,0 +1,205 @@
+"""One instance measured: its optimum, each algorithm's run, and the verdict on every claim."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from faircc_opt import io, solver
+from faircc_opt.approx import guarantees
+from faircc_opt.model import Answer, Fairness, Instance, Result
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.study import claims
+from faircc_opt.study.algorithm.runner import Algorithm, Runner
+from faircc_opt.study.claims import HELD, NO_CLAIM, UNDECIDED, VIOLATED, Interval
+
+Row: TypeAlias = dict[str, Any]
+
+# A violation of the paper's constant is a finding. Every other claim is proven, so a violation is a bug.
+PAPER_CLAIMS = ("paper", "mean_paper")
+PROVEN_CLAIMS = (
+    "fair", "step", "lemma", "charging", "corrected", "tight", "mean_corrected", "mean_tight",
+)  # fmt: skip
+COLUMNS = (
+    "instance", "family", "n", "constraint", "theorem", "colors", "p", "q", "s",
+    "noise", "clusters", "alignment", "density", "mean_degree",
+    "algorithm", "method", "anchor_step", "ties", "seed",
+    "cost", "proven", "opt", "opt_low", "opt_high", "ratio", "ratio_low", "ratio_high", "fair",
+    "anchor_cost", "anchor_opt_low", "anchor_opt_high", "a", "a_low", "a_high", "step_ratio", "step",
+    "matching_weight", "lemma_factor", "lemma", "charging",
+    "paper_bound", "paper", "corrected_bound", "corrected", "tight_bound", "tight",
+    "mean_runs", "mean_cost", "mean_ratio", "mean_ratio_low", "mean_ratio_high", "mean_a_low", "mean_a_high",
+    "step_paper_bound", "mean_paper", "step_corrected_bound", "mean_corrected",
+    "step_tight_bound", "mean_tight",
+    "witness", "seconds", "opt_seconds",
+)  # fmt: skip
+
+
+class Measurement(NamedTuple):
+    """A row, and the two clusterings that show its cost and the upper end of its optimum."""
+
+    row: Row
+    result: Result
+    optimum: Result
+
+    @property
+    def violations(self) -> list[str]:
+        return [claim for claim in (*PAPER_CLAIMS, *PROVEN_CLAIMS) if self.row[claim] == VIOLATED]
+
+    def save(self, path: Path) -> None:
+        """Write the instance to `path`, and beside it the two results, for `verify`."""
+        io.write(self.result.instance.with_fairness(self.result.fairness), path, format="json")
+        for result, result_path in zip((self.result, self.optimum), result_paths(path), strict=True):
+            io.write_result(result, result_path)
+
+
+def result_paths(instance_path: Path) -> list[Path]:
+    return [instance_path.with_suffix(f".{kind}.json") for kind in ("algorithm", "optimum")]
+
+
+def ratio_text(instance: Instance, fairness: Fairness) -> str:
+    """The constraint as 1:p..q where it has that form, so that equal ratios share a line in a summary."""
+    form = fairness.paper_form(instance)
+    if form is None:
+        return "none" if fairness == Fairness() else str(fairness)
+    return ":".join(["1", *(str(p) if p == q else f"{p}-{q}" for p, q in sorted(form.degrees.values()))])
+
+
+@dataclass(frozen=True)
+class Bench:
+    """An instance under a resolved constraint. Each solve and each run on it gets `time_limit` seconds."""
+
+    instance: Instance
+    fairness: Fairness
+    budget: Budget
+    time_limit: float = 60
+    runs: int = 30
+
+    def new_budget(self) -> Budget:
+        return self.budget.part(at_most=self.time_limit, quiet=True)
+
+    @cached_property
+    def optimum(self) -> Result:
+        return solver.run(self.instance, self.fairness, self.new_budget())
+
+    def measure(self, algorithm: Algorithm, seeds: Sequence[int]) -> list[Measurement]:
+        runner = Runner(algorithm, self.instance, self.fairness, self.new_budget)
+        return [self._measure(runner, seed) for seed in seeds]
+
+    @cached_property
+    def _anchor_optimum(self) -> Result:
+        anchors = Runner(Algorithm(), self.instance, self.fairness, self.new_budget).anchor_graph
+        return solver.run(anchors, Fairness(), self.new_budget())
+
+    def _measure(self, runner: Runner, seed: int) -> Measurement:
+        algorithm, best, watch = runner.algorithm, self.optimum, self.new_budget()
+        answer = runner.run(seed)
+        # The algorithm's own bound is dropped: it may rest on the very claims that are being checked.
+        result = Result.checked(
+            self.instance,
+            self.fairness,
+            replace(answer, lower_bound=0),
+            method=algorithm.name,
+            seed=seed,
+            seconds=watch.elapsed(),
+        )
+        if result.fair and result.cost < best.cost:
+            better = Answer(result.labels, best.lower_bound)
+            best = Result.checked(
+                self.instance, self.fairness, better, method=result.method, seed=seed, seconds=best.seconds
+            )
+        row = dict.fromkeys(COLUMNS) | dict.fromkeys((*PAPER_CLAIMS, *PROVEN_CLAIMS), NO_CLAIM)
+        row |= self._setting(algorithm, seed) | _cost_columns(result, best)
+        if algorithm.method == "matching":
+            row |= self._matching_columns(runner, result, Interval.of(best.lower_bound, best.cost))
+        return Measurement(row, result, best)
+
+    def _setting(self, algorithm: Algorithm, seed: int) -> Row:
+        row: Row = {
+            "n": self.instance.n,
+            "constraint": ratio_text(self.instance, self.fairness),
+            "colors": len(self.instance.color_names),
+            "algorithm": algorithm.name,
+            "method": algorithm.method,
+            "anchor_step": algorithm.step_name,
+            "ties": algorithm.ties,
+            "seed": seed,
+        }
+        form = self.fairness.paper_form(self.instance)
+        if form is not None and form.degrees:
+            lows, highs = zip(*form.degrees.values(), strict=True)
+            row |= {"p": min(lows), "q": max(highs), "s": form.largest_fairlet}
+            row["theorem"] = guarantees.theorem(form) if self.instance.complete_unweighted else None
+        return row
+
+    def _matching_columns(self, runner: Runner, result: Result, optimum: Interval) -> Row:
+        anchor_cost, anchor_best = runner.anchor_cost(result.labels), self._anchor_optimum
+        anchor_optimum = Interval.of(anchor_best.lower_bound, min(anchor_best.cost, anchor_cost))
+        a = Interval.of(anchor_cost).over(anchor_optimum)
+        row: Row = {
+            "anchor_cost": anchor_cost,
+            "anchor_opt_low": int(anchor_optimum.low),
+            "anchor_opt_high": int(anchor_optimum.high),
+            "matching_weight": result.details.get("matching_weight"),
+            **_interval_columns("a", a),
+        }
+        cost, step_cost = Interval.of(result.cost), Interval.of(anchor_cost)
+        verdicts = _run_verdicts(runner, result, anchor_cost, a, optimum)
+        step_factors = claims.factors(runner.form, Interval.of(runner.step.ratio))
+        if means := runner.means(result.seed, self.runs):
+            cost, step_cost = (Interval(mean.low, mean.high) for mean in means)
+            row |= {"mean_runs": means[0].runs, "mean_cost": float(means[0].value)}
+            row |= _interval_columns("mean_ratio", cost.over(optimum))
+            row["mean_ratio"] = Interval.of(means[0].value).over(optimum).point
+            row["mean_a_low"], row["mean_a_high"] = map(float, step_cost.over(anchor_optimum))
+            verdicts |= {f"mean_{name}": claims.within(cost, f, optimum) for name, f in step_factors.items()}
+        verdicts["step"] = claims.within(step_cost, Interval.of(runner.step.ratio), anchor_optimum)
+        verdicts["step_ratio"] = runner.step.ratio
+        verdicts |= {f"step_{name}_bound": f and f.point for name, f in step_factors.items()}
+        if not self.instance.complete_unweighted:
+            return row
+        return row | (_excused(verdicts) if _stopped_early(result) else verdicts)
+
+
+def _cost_columns(result: Result, best: Result) -> Row:
+    ratio = Interval.of(result.cost).over(Interval.of(best.lower_bound, best.cost))
+    return {
+        "cost": result.cost,
+        "proven": best.optimal,
+        "opt": best.cost if best.optimal else None,
+        "opt_low": best.lower_bound,
+        "opt_high": best.cost,
+        **_interval_columns("ratio", ratio),
+        "fair": HELD if result.fair else NO_CLAIM if result.method == "cc" else VIOLATED,
+        "seconds": round(result.seconds, 4),
+        "opt_seconds": round(best.seconds, 4),
+    }
+
+
+def _run_verdicts(runner: Runner, result: Result, anchor_cost: int, a: Interval, optimum: Interval) -> Row:
+    """The claims that hold for every single run, with that run's own `a`."""
+    cost, form = Interval.of(result.cost), runner.form
+    row: Row = {"lemma_factor": guarantees.lemma(form)}
+    for name, factor in claims.factors(form, a).items():
+        row |= {name: claims.within(cost, factor, optimum), f"{name}_bound": factor and float(factor.low)}
+    if (weight := result.details.get("matching_weight")) is not None:
+        row["lemma"] = claims.within(Interval.of(weight), Interval.of(guarantees.lemma(form)), optimum)
+        row["charging"] = claims.at_most(cost, Interval.of(claims.charge(form, anchor_cost, weight)))
+    return row
+
+
+def _interval_columns(name: str, interval: Interval) -> Row:
+    return {name: interval.point, f"{name}_low": float(interval.low), f"{name}_high": float(interval.high)}
+
+
+def _stopped_early(result: Result) -> bool:
+    """The matching algorithm withdraws its guarantee when the time limit cuts it short."""
+    return result.details.get("guarantee", True) is None
+
+
+def _excused(verdicts: Row) -> Row:
+    """The charging step holds for any matching and any anchor clustering, so nothing excuses it."""
+    return verdicts | {
+        name: UNDECIDED for name, v in verdicts.items() if v == VIOLATED and name != "charging"
+    }

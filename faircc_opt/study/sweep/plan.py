@@ -1,0 +1,106 @@
+"""What a sweep will measure: every combination of the given settings, checked before any is run."""
+
+import hashlib
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from faircc_opt import __version__
+from faircc_opt.model import Fairness, InputError, Instance
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.study.algorithm.runner import Algorithm
+from faircc_opt.study.generators.coloring import Coloring
+from faircc_opt.study.generators.recipes import Dials, Recipe, check_sweep_size, graph_count
+from faircc_opt.study.sweep.measure import Bench, Measurement, Row
+
+THEOREM_RATIOS = ("1:1", "1:2", "1:3", "1:1:1", "1:1:2", "1:1-2", "1:1-2:1-2")
+DEFAULT_FAMILIES = ("random", "planted", "aligned", "geometric", "worst-case")
+DEFAULT_SIZES = (8, 12, 18, 24)
+DEFAULT_ALGORITHMS = (Algorithm(anchor_step="exact"), Algorithm(anchor_step="pivot"))
+
+Sources: TypeAlias = Sequence[Recipe] | Mapping[str, Instance]
+
+
+class Given(NamedTuple):
+    """An instance of the user's, under the name that its rows will carry."""
+
+    name: str
+    instance: Instance
+
+    def build(self) -> Instance:
+        return self.instance
+
+
+def grid(
+    families: Sequence[str] = DEFAULT_FAMILIES,
+    sizes: Sequence[int] = DEFAULT_SIZES,
+    constraints: Sequence[Fairness | str | Coloring] = THEOREM_RATIOS,
+    dials: Sequence[Dials] = (Dials(),),
+    seeds: Sequence[int] = range(3),
+) -> list[Recipe]:
+    """A recipe for each distinct combination. The defaults cover all five of the paper's theorems.
+
+    A size that a constraint cannot meet becomes the next smaller one that it can. The family `all` has
+    every graph of each size, whatever the seeds.
+    """
+    for each in dials:
+        each.check_read_by(*families)
+    check_sweep_size(*map(len, (families, sizes, constraints, dials)))
+    shapes = dict.fromkeys(
+        Recipe(family, _fitted(family, coloring, n), coloring, each)
+        for coloring, family, n, each in itertools.product(
+            map(Coloring.of, constraints), families, sizes, dials
+        )
+    )
+    numbers = [range(graph_count(shape.n)) if shape.family == "all" else seeds for shape in shapes]
+    check_sweep_size(sum(map(len, numbers)))
+    return [replace(shape, seed=seed) for shape, each in zip(shapes, numbers, strict=True) for seed in each]
+
+
+def _fitted(family: str, coloring: Coloring, n: int) -> int:
+    if n < 1:
+        raise InputError(f"The node count is {n}. Give 1 or more.")
+    if family == "mirror":
+        return max(1, n // coloring.smallest()) * coloring.smallest()
+    return coloring.size_near(n)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One instance with all that is run on it: the unit that is sent to a worker, and that resumes."""
+
+    source: Recipe | Given
+    algorithms: tuple[Algorithm, ...]
+    seeds: tuple[int, ...]
+    time_limit: float
+    runs: int
+
+    def key(self) -> str:
+        """A digest of everything that determines the rows."""
+        source = self.source
+        described = source if isinstance(source, Recipe) else (source.name, _digest(source.instance))
+        algorithms = [(each.name, each.method, each.step_name) for each in self.algorithms]
+        settings = (__version__, described, algorithms, self.seeds, float(self.time_limit), self.runs)
+        return hashlib.sha256(repr(settings).encode()).hexdigest()[:20]
+
+
+def run_trial(trial: Trial, budget: Budget) -> list[tuple[Row, Measurement | None]]:
+    """The trial's rows, each with its measurement if that witnesses a violation."""
+    source, instance = trial.source, trial.source.build()
+    origin: Row = {"instance": source.name}
+    if isinstance(source, Recipe):
+        origin |= {"family": source.family, **source.dials.given()}
+    bench = Bench(instance, instance.fairness or Fairness(), budget, trial.time_limit, trial.runs)
+    return [
+        (each.row | origin, each if each.violations else None)
+        for algorithm in trial.algorithms
+        for each in bench.measure(algorithm, trial.seeds[: 1 if algorithm.step_name == "exact" else None])
+    ]
+
+
+def _digest(instance: Instance) -> str:
+    digest = hashlib.sha256(repr((instance.palette, instance.default_weight, instance.fairness)).encode())
+    for array in (*instance.edges(), instance.color_ids):
+        digest.update(array.astype("<i8").tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,184 @@
+"""A sweep's rows, summed up for people, for JSON and for a paper."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from faircc_opt.model.text import printable
+from faircc_opt.study.claims import HELD, UNDECIDED, VIOLATED
+from faircc_opt.study.output.tables import Cell, Table
+from faircc_opt.study.sweep.measure import COLUMNS, PAPER_CLAIMS, PROVEN_CLAIMS, Row
+
+FORMAT_VERSION = 1
+_SHOWN = 3
+_KEY = (
+    "Figures are cost / OPT. The guarantees are at the step's stated a, which for a randomised step bounds\n"
+    "only the mean. The paper states no constant for three colours or more."
+)
+_CLAIM_TEXTS = {
+    "paper": "The paper's guarantee, at the run's own a",
+    "corrected": "The corrected guarantee, at the run's own a",
+    "tight": "The tight guarantee, at the run's own a",
+    "mean_paper": "The paper's guarantee, on the mean",
+    "mean_corrected": "The corrected guarantee, on the mean",
+    "mean_tight": "The tight guarantee, on the mean",
+    "lemma": "The lemma, w(M) <= 2(s - 1) OPT",
+    "charging": "The charging step of the proof",
+    "step": "The anchor step's own ratio",
+    "fair": "Fairness of the clustering",
+}
+
+
+def rows_table(rows: Sequence[Row]) -> Table:
+    return Table(COLUMNS, [[row[column] for column in COLUMNS] for row in rows])
+
+
+def json_row(row: Row) -> Row:
+    """JSON has no infinity, so an unbounded ratio becomes null."""
+    return {name: None if value == math.inf else value for name, value in row.items()}
+
+
+@dataclass(frozen=True)
+class Report:
+    """The rows of the `done` instances out of `planned`, of which `resumed` came from the journal."""
+
+    rows: list[Row]
+    done: int
+    planned: int
+    resumed: int = 0
+    witnesses: Path | None = None
+
+    @property
+    def failures(self) -> list[Row]:
+        """The rows that violate a proven claim."""
+        return self._violating(PROVEN_CLAIMS)
+
+    @property
+    def findings(self) -> list[Row]:
+        """The rows that violate the paper's constant."""
+        return self._violating(PAPER_CLAIMS)
+
+    def verdicts(self) -> dict[str, dict[str, int]]:
+        """For each claim, how many rows held, violated and left it undecided."""
+        counts = {claim: Counter(row[claim] for row in self.rows) for claim in _CLAIM_TEXTS}
+        return {claim: {v: count[v] for v in (HELD, VIOLATED, UNDECIDED)} for claim, count in counts.items()}
+
+    def groups(self) -> list[Row]:
+        """A line per algorithm and constraint. A figure that rests on an unproven optimum has two ends."""
+        grouped = defaultdict(list)
+        for row in self.rows:
+            grouped[row["algorithm"], row["constraint"], row["theorem"]].append(row)
+        algorithms = list(dict.fromkeys(key[0] for key in grouped))
+        return [_group(grouped[key]) for key in sorted(grouped, key=lambda key: algorithms.index(key[0]))]
+
+    def table(self) -> Table:
+        """The ratios beside the guarantees at the anchor step's stated a."""
+        header = ["Algorithm", "Ratio", "Thm", "Rows", "Proven", "Average", "Worst run", "Worst mean"]
+        lines: list[list[Cell]] = [
+            [
+                *(group[name] for name in ("algorithm", "constraint", "theorem", "rows", "proven")),
+                *(_span(group[name]) for name in ("average_ratio", "worst_ratio", "worst_mean_ratio")),
+                *(_short(group[f"{name}_bound"]) for name in ("paper", "corrected", "tight")),
+            ]
+            for group in self.groups()
+        ]
+        return Table([*header, "Paper", "Corrected", "Tight"], lines)
+
+    def summary(self) -> str:
+        counts: list[Any] = [
+            (_CLAIM_TEXTS[c], *v.values()) for c, v in self.verdicts().items() if any(v.values())
+        ]
+        claims = Table(["Claim", "Held", "Violated", "Undecided"], counts)
+        head = f"{len(self.rows):,} rows on {self.done:,} of {self.planned:,} instances"
+        lines = [head + (f", {self.resumed:,} of them resumed from the journal." if self.resumed else ".")]
+        if self.rows:
+            lines += ["", self.table().text(), _KEY, "", claims.text(), ""]
+        lines += self._listed("Finding: the paper's constant is broken", self.findings, PAPER_CLAIMS)
+        lines += self._listed("FAILED: a proven claim is violated", self.failures, PROVEN_CLAIMS)
+        if self.rows and not self.failures:
+            lines.append("No proven claim was violated.")
+        return "\n".join(lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "instances": self.done,
+            "planned": self.planned,
+            "resumed": self.resumed,
+            "interrupted": self.done < self.planned,
+            "failures": len(self.failures),
+            "findings": len(self.findings),
+            "theorems": sorted({row["theorem"] for row in self.rows} - {None}),
+            "verdicts": self.verdicts(),
+            "summary": [
+                {key: json_row(value) if isinstance(value, dict) else value for key, value in group.items()}
+                for group in self.groups()
+            ],
+            "rows": [json_row(row) for row in self.rows],
+        }
+
+    def write(self, csv: Path, latex: Path, plots: Sequence[Path]) -> None:
+        from faircc_opt.study.output.plotting import save_figure
+        from faircc_opt.study.sweep.figure import ratio_figure
+
+        rows_table(self.rows).write_csv(csv)
+        self.table().write_latex(latex)
+        figure = ratio_figure(self.rows)
+        for path in plots:
+            save_figure(figure, path)
+
+    def _violating(self, names: Sequence[str]) -> list[Row]:
+        return [row for row in self.rows if any(row[name] == VIOLATED for name in names)]
+
+    def _listed(self, title: str, rows: list[Row], names: Sequence[str]) -> list[str]:
+        lines = [f"{title} in {len(rows):,} of the rows:"] if rows else []
+        for row in rows[:_SHOWN]:
+            broken = ", ".join(name for name in names if row[name] == VIOLATED)
+            lines.append(
+                f"  {row['instance']} at {row['constraint']}, {row['algorithm']}, seed {row['seed']}"
+            )
+            lines.append(f"    {describe(row)}; violated: {broken}")
+            if row["witness"] and self.witnesses:
+                lines.append(f"    witness {self.witnesses / row['witness']}")
+        if len(rows) > _SHOWN:
+            lines.append(f"  and {len(rows) - _SHOWN:,} more")
+        return [printable(line) for line in lines]
+
+
+def describe(row: Row) -> str:
+    """A row's cost and optimum and, where it has them, its own a and guarantees."""
+    optimum = row["opt"] if row["proven"] else f"{row['opt_low']} to {row['opt_high']}"
+    parts = [f"cost {row['cost']}", f"OPT {optimum}"]
+    if row["a"] is not None:
+        parts.append(f"a = {row['a']:.3g}")
+    bounds = {name: row[f"{name}_bound"] for name in ("paper", "corrected", "tight")}
+    return ", ".join(parts + [f"{name} bound {bound:.4g}" for name, bound in bounds.items() if bound])
+
+
+def _group(rows: list[Row]) -> Row:
+    first = rows[0]
+    means = [row for row in rows if row["mean_runs"] is not None]
+    ends = ("low", "high")
+    return {
+        **{name: first[name] for name in ("algorithm", "constraint", "theorem")},
+        "rows": len(rows),
+        "proven": sum(row["proven"] for row in rows),
+        "average_ratio": {end: fmean(row[f"ratio_{end}"] for row in rows) for end in ends},
+        "worst_ratio": {end: max(row[f"ratio_{end}"] for row in rows) for end in ends},
+        "worst_mean_ratio": {end: max(row[f"mean_ratio_{end}"] for row in means) for end in ends if means},
+        **{f"{name}_bound": first[f"step_{name}_bound"] for name in ("paper", "corrected", "tight")},
+    }
+
+
+def _span(ends: dict[str, float]) -> Cell:
+    if not ends:
+        return None
+    return ends["low"] if ends["low"] == ends["high"] else f"{ends['low']:.2f} to {ends['high']:.2f}"
+
+
+def _short(bound: float | None) -> Cell:
+    return int(bound) if bound is not None and bound.is_integer() else bound

@@ -1,0 +1,115 @@
+"""Run a sweep: in parallel, recording each instance as it ends, and resuming from what is recorded."""
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from faircc_opt.model import Fairness, InputError, choose_fairness
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.study.algorithm.runner import Algorithm
+from faircc_opt.study.generators.recipes import Dials, Recipe
+from faircc_opt.study.parallel import as_finished
+from faircc_opt.study.sweep import journal
+from faircc_opt.study.sweep.measure import COLUMNS, Measurement, Row
+from faircc_opt.study.sweep.paths import SweepFiles, make_folder
+from faircc_opt.study.sweep.plan import DEFAULT_ALGORITHMS, Given, Sources, Trial, run_trial
+from faircc_opt.study.sweep.report import Report, rows_table
+
+
+def sweep(
+    sources: Sources,
+    algorithms: Sequence[Algorithm] = DEFAULT_ALGORITHMS,
+    *,
+    seeds: Sequence[int] = range(10),
+    runs: int = 30,
+    time_limit: float = 60,
+    output: str | os.PathLike[str] | None = None,
+    witnesses: str | os.PathLike[str] | None = None,
+    resume: bool = True,
+    threads: int | None = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Measure every algorithm on every instance. Ctrl-C returns the rows that are complete.
+
+    Args:
+        sources: recipes from `grid`, or instances by name, each under its stored or default constraint.
+        seeds: a row for each, on given instances. A generated instance is run with its own seed.
+        runs: the sample size of a mean that cannot be found exactly.
+        time_limit: seconds for each optimum and for each run. A late optimum leaves an interval.
+        output: a folder, or a CSV's name, for the rows, the journal, the table, the plots and witnesses.
+        witnesses: a folder for the instances that violate a claim, in place of the one under `output`.
+        threads: worker processes; None for one per core.
+        scheduler: the address of a Dask scheduler, to run there instead.
+        progress: called with the number of instances done, and the total.
+    """
+    budget = Budget(threads=threads)
+    trials = _trials(sources, tuple(dict.fromkeys(algorithms)), tuple(seeds), time_limit, runs)
+    files = None if output is None else SweepFiles.at(output)
+    folder = Path(witnesses) if witnesses else files.witnesses if files else None
+    recorded = journal.open_journal(files.journal, resume=resume) if files else {}
+    done = {key: recorded[key] for key in trials if _whole(recorded.get(key))}
+    todo, resumed = [key for key in trials if key not in done], len(done)
+
+    def report() -> Report:
+        rows = [row for key in trials for row in done.get(key, ())]
+        return Report(rows, len(done), len(trials), resumed, folder)
+
+    if files:
+        rows_table(report().rows).write_csv(files.csv)
+    progress = progress or (lambda *_: None)
+    progress(len(done), len(trials))
+    outcomes = as_finished(run_trial, [trials[key] for key in todo], budget, scheduler)
+    with budget.catching_interrupt(), closing(outcomes):
+        for index, outcome in outcomes:
+            key = todo[index]
+            # Witnesses come first: once the journal has a row, nothing runs it again.
+            done[key] = [_with_witness(row, found, folder, key) for row, found in outcome]
+            if files:
+                journal.record(files.journal, key, done[key])
+                journal.append_text(files.csv, rows_table(done[key]).csv().partition("\n")[2])
+            progress(len(done), len(trials))
+        if files:
+            report().write(files.csv, files.latex, files.plots)
+    return report()
+
+
+def _trials(
+    sources: Sources,
+    algorithms: tuple[Algorithm, ...],
+    seeds: tuple[int, ...],
+    time_limit: float,
+    runs: int,
+) -> dict[str, Trial]:
+    Budget(time_limit)
+    if runs < 2 or not seeds or not algorithms:
+        raise InputError("A sweep needs an algorithm, a seed, and 2 runs or more for a mean.")
+    if isinstance(sources, Mapping):
+        given = [Given(name, g.with_fairness(choose_fairness(g, None))) for name, g in sources.items()]
+        samples = [each.instance for each in given]
+        trials = [Trial(each, algorithms, seeds, time_limit, runs) for each in given]
+    else:
+        # Whether an algorithm takes a generated graph depends only on its size and colours.
+        shapes = {(recipe.coloring, recipe.n): None for recipe in sources}
+        samples = [Recipe("random", n, coloring, Dials(density=0)).build() for coloring, n in shapes]
+        trials = [Trial(recipe, algorithms, (recipe.seed,), time_limit, runs) for recipe in sources]
+    for instance in samples:
+        for algorithm in algorithms:
+            algorithm.check(instance, instance.fairness or Fairness())
+    return {trial.key(): trial for trial in trials}
+
+
+def _whole(rows: list[Row] | None) -> bool:
+    return bool(rows) and all(isinstance(row, dict) and tuple(row) == COLUMNS for row in rows or ())
+
+
+def _with_witness(row: Row, found: Measurement | None, folder: Path | None, key: str) -> Row:
+    if found is None or folder is None:
+        return row
+    words = f"{Path(row['instance']).stem[:40]}-{row['algorithm'][:40]}-{row['seed']}-{key[:8]}"
+    name = re.sub(r"[^A-Za-z0-9]+", "-", words).strip("-") + ".json"
+    make_folder(folder)
+    found.save(folder / name)
+    return row | {"witness": name}
