@@ -33,10 +33,10 @@ def command(
     json: Json = False,
 ) -> None:
     """Write seeded graphs. Default: 30 nodes in planted clusters, at 1:1, as JSON on stdout."""
+    from faircc_opt.io.atomic import make_folder
     from faircc_opt.io.writing import instance_text
     from faircc_opt.model import InputError
     from faircc_opt.model.text import printable
-    from faircc_opt.study.sweep.paths import make_folder
 
     recipes = _recipes(graphs, constraint, range(seed, seed + count))
     first, plain_json = recipes[0], colors is None and format in (None, "json")

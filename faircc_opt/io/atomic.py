@@ -64,3 +64,10 @@ def _explained(target: Path) -> Iterator[None]:
             f"Cannot write {target}: {error.strerror or error}. Choose a path in a folder that exists and "
             "that you can write to."
         ) from error
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {path}: {error.strerror}. Choose another path.") from error

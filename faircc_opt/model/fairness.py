@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +16,25 @@ from faircc_opt.model import terms
 from faircc_opt.model.arrays import Ints
 from faircc_opt.model.terms import Ratio, Share
 
-if TYPE_CHECKING:
-    from faircc_opt.model.instance import Instance
+
+class ColoredNodes(Protocol):
+    """What a constraint reads of an `Instance`."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def palette(self) -> tuple[tuple[str, ...], ...]: ...
+    @property
+    def color_names(self) -> tuple[str, ...]: ...
+    @property
+    def color_counts(self) -> dict[str, int]: ...
+    @property
+    def membership(self) -> Ints: ...
+    @property
+    def overlapping(self) -> bool: ...
+    @property
+    def fairness(self) -> Fairness | None: ...
+    def cluster_counts(self, labels: ArrayLike) -> Ints: ...
 
 
 class PaperForm(NamedTuple):
@@ -108,7 +125,7 @@ class Fairness:
         shares = tuple(share._replace(color=_known(share.color, color_counts)) for share in self.shares)
         return replace(self, ratios=ratios, shares=shares)
 
-    def resolve(self, instance: Instance) -> Fairness:
+    def resolve(self, instance: ColoredNodes) -> Fairness:
         """This constraint in the instance's own colours. Raises InfeasibleError if nothing can meet it."""
         if instance.n == 0:
             return Fairness()
@@ -136,7 +153,7 @@ class Fairness:
             cap = _widened(Share("", Fraction(0), cap), Fraction(max(color_counts.values()), n)).high
         return Fairness(tuple(ratios), shares, cap)
 
-    def matrix(self, instance: Instance) -> Ints:
+    def matrix(self, instance: ColoredNodes) -> Ints:
         """`A`, with a column per palette entry. A cluster is fair when `A @ its counts >= 0`.
 
         Rows are distinct and in lowest terms, and each has a negative entry. An equality appears as a row
@@ -161,10 +178,10 @@ class Fairness:
         binding = {row.tobytes(): row for row in lowest_terms}
         return np.array(list(binding.values()), dtype=np.int64).reshape(len(binding), width)
 
-    def is_fair(self, instance: Instance, labels: ArrayLike) -> bool:
+    def is_fair(self, instance: ColoredNodes, labels: ArrayLike) -> bool:
         return bool(np.all(instance.cluster_counts(labels) @ self.matrix(instance).T >= 0))
 
-    def paper_form(self, instance: Instance) -> PaperForm | None:
+    def paper_form(self, instance: ColoredNodes) -> PaperForm | None:
         """The constraint as 1:p..1:q around an anchor colour, or None if it is not of that form."""
         if not self.ratios or self.shares or self.max_share is not None or instance.overlapping:
             return None
@@ -182,7 +199,7 @@ class Fairness:
         return None
 
 
-def choose_fairness(instance: Instance, fairness: Fairness | str | None) -> Fairness:
+def choose_fairness(instance: ColoredNodes, fairness: Fairness | str | None) -> Fairness:
     """The feasible, named constraint for a run: the one given, else the one stored, else the default."""
     if isinstance(fairness, str):
         fairness = Fairness.parse(fairness)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -15,9 +15,7 @@ from faircc_opt.errors import InputError
 from faircc_opt.model import validation
 from faircc_opt.model.arrays import Ints
 from faircc_opt.model.clustering import canonical
-
-if TYPE_CHECKING:
-    from faircc_opt.model.fairness import Fairness
+from faircc_opt.model.fairness import Fairness
 
 _BLOCK_ENTRIES = 1 << 16  # few enough to stay in the processor's cache
 

@@ -1,5 +1,7 @@
-"""An import path that programs rely on. The code is in `study.sweep.figure`."""
+"""Every figure that a program may draw, under one import path."""
 
-from faircc_opt.study.sweep.figure import hardness_figure, matrix_figure, ratio_figure
+from faircc_opt.study.hardness.figure import hardness_figure
+from faircc_opt.study.output.matrix import matrix_figure
+from faircc_opt.study.sweep.figure import ratio_figure
 
 __all__ = ["hardness_figure", "matrix_figure", "ratio_figure"]

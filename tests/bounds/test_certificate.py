@@ -102,7 +102,7 @@ def test_a_false_infeasible_from_cbc_closes_no_branch(monkeypatch):
 
     monkeypatch.setattr(cbc.Cbc, "relax", relax)
     monkeypatch.setattr(ilp, "_TRUSTED_TOTAL_WEIGHT", 0)
-    monkeypatch.setattr(ilp_rows, "violated_stars", lambda x, budget: [])
+    monkeypatch.setattr(inequalities, "violated_stars", lambda x, budget: [])
     pairs = list(combinations(range(4), 2))
     instance = Instance.from_edges(4, pairs, [3 if u == 0 else -4 for u, _ in pairs])
     answer = ilp.solve_ilp(instance, Fairness(), Budget())

@@ -15,7 +15,7 @@ from faircc_opt.study import claims
 from faircc_opt.study.algorithm.expectation import Mean, pivot_mean
 from faircc_opt.study.algorithm.runner import Algorithm, Runner
 from faircc_opt.study.generators.recipes import generate
-from faircc_opt.study.hardness.checking import mirror_graph
+from faircc_opt.study.hardness import mirror_graph
 from faircc_opt.study.sweep.measure import Bench
 
 SHAPES = [

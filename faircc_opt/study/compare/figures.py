@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from faircc_opt.study.compare.comparison import Case
+from faircc_opt.study.compare.case import Case
 from faircc_opt.study.output.plotting import PALETTE, new_figure, plain_label
 
 _MOST_PANELS = 16

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from faircc_opt.study.compare.comparison import Case
+from faircc_opt.study.compare.case import Case
 
 FAIRCC = "matching:pivot"
 TITLES = {

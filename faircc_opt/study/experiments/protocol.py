@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from faircc_opt.io import load
-from faircc_opt.io.atomic import check_writable, write_text
+from faircc_opt.io.atomic import check_writable, make_folder, write_text
 from faircc_opt.model import Fairness, InputError, Instance
-from faircc_opt.study.compare.comparison import Case, Comparison, compare
+from faircc_opt.study.compare.case import Case
+from faircc_opt.study.compare.comparison import Comparison, compare
 from faircc_opt.study.experiments.findings import FAIRCC, TITLES, Verdict, judge
 from faircc_opt.study.output.tables import Cell, Table
-from faircc_opt.study.sweep.paths import make_folder
 
 FORMAT_VERSION = 1
 FILES = ("results.json", "results.csv", "table.tex", "two-colors.png", "many-colors.png", "color-mix.png")

@@ -1,8 +1,4 @@
-"""The paper's hardness reduction, checked by solving both sides.
-
-H has each node of G twice, once blue and once red. docs/guarantees.md proves that OPT(H) at 1:1 is
-4 OPT(G), and that every optimum of H is optimal for G on either colour.
-"""
+"""Check the reduction on many graphs, by solving both sides of each."""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
@@ -13,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from faircc_opt import solver
-from faircc_opt.model import Fairness, Instance, Result, check_size
+from faircc_opt.model import Fairness, Instance, Result
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.study import claims
-from faircc_opt.study.claims import HELD, UNDECIDED, VIOLATED, Interval
-from faircc_opt.study.generators.recipes import MAX_POSITIVE_PAIRS, Recipe, twin_pairs
+from faircc_opt.study.claims import HELD, UNDECIDED, VIOLATED
+from faircc_opt.study.generators.recipes import Recipe
+from faircc_opt.study.hardness.reduction import HOLDS, Case, check_mirror_size, mirror_graph
 from faircc_opt.study.output.tables import Table
 from faircc_opt.study.parallel import as_finished
 from faircc_opt.study.sweep.plan import Given, Sources
@@ -26,66 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
-_HOLDS = {HELD: True, VIOLATED: False}
 _SHOWN = 20
-
-
-def mirror_graph(graph: Instance) -> Instance:
-    """H: node u of G is the blue node u and the red node n + u, and these two are a pair of weight +1."""
-    _check_size(graph)
-    n, (pairs, weights) = graph.n, graph.edges()
-    return Instance.from_edges(
-        2 * n,
-        twin_pairs(pairs, n, 2),
-        np.concatenate([np.tile(weights, 4), np.ones(n, dtype=np.int64)]),
-        colors=["blue"] * n + ["red"] * n,
-        default_weight=graph.default_weight,
-        fairness=Fairness.parse("blue=1,red=1"),
-    )
-
-
-def _check_size(graph: Instance | Recipe) -> None:
-    pairs = 4 * (graph.expected_pairs if isinstance(graph, Recipe) else graph.listed_pairs) + graph.n
-    check_size("The mirror graph", pairs, MAX_POSITIVE_PAIRS, "Check a smaller graph.", "listed pairs")
-
-
-@dataclass(frozen=True)
-class Case:
-    """G solved plainly, H solved at 1:1, and what H's clustering costs when read back on G."""
-
-    name: str
-    plain: Result
-    fair: Result
-    mapped_cost: int
-
-    @property
-    def verdict(self) -> str:
-        """Held needs both optima proven. Intervals that cannot meet are enough for a violation."""
-        plain, fair = self.plain, self.fair
-        expected = Interval.of(4 * plain.lower_bound, 4 * plain.cost)
-        found = Interval.of(fair.lower_bound, fair.cost)
-        verdicts = [claims.at_most(found, expected), claims.at_most(expected, found)]
-        if fair.optimal:
-            optimum = Interval.of(plain.lower_bound, plain.cost)
-            verdicts.append(claims.at_most(Interval.of(self.mapped_cost), optimum))
-        return claims.worst_of(verdicts)
-
-    def to_dict(self) -> dict[str, Any]:
-        plain, fair = self.plain, self.fair
-        return {
-            "name": self.name,
-            "n": plain.instance.n,
-            "opt": plain.cost if plain.optimal else None,
-            "fair_opt": fair.cost if fair.optimal else None,
-            "mapped_cost": self.mapped_cost,
-            "holds": _HOLDS.get(self.verdict),
-            "verdict": self.verdict,
-            "opt_low": plain.lower_bound,
-            "opt_high": plain.cost,
-            "fair_opt_low": fair.lower_bound,
-            "fair_opt_high": fair.cost,
-            "seconds": round(plain.seconds + fair.seconds, 4),
-        }
 
 
 @dataclass(frozen=True)
@@ -99,7 +37,7 @@ class HardnessReport:
     def holds(self) -> bool | None:
         """True if every planned case held, False if one was violated, and None otherwise."""
         missing = [UNDECIDED] if len(self.cases) < self.planned else []
-        return _HOLDS.get(claims.worst_of([case.verdict for case in self.cases] + missing))
+        return HOLDS.get(claims.worst_of([case.verdict for case in self.cases] + missing))
 
     def counts(self) -> dict[str, int]:
         verdicts = [case.verdict for case in self.cases]
@@ -123,7 +61,7 @@ class HardnessReport:
         return Table(["Graph", "n", "OPT(G)", "Fair OPT(H)", "Mapped back", "Verdict"], lines)
 
     def figure(self) -> "Figure":
-        from faircc_opt.study.sweep.figure import hardness_figure
+        from faircc_opt.study.hardness.figure import hardness_figure
 
         return hardness_figure(self.cases)
 
@@ -166,11 +104,11 @@ def check_hardness(
     sources: list[Recipe | Given] = []
     if isinstance(graphs, Mapping):
         for name, graph in graphs.items():
-            _check_size(graph)
+            check_mirror_size(graph)
             sources.append(Given(name, graph))
     else:
         for recipe in graphs:
-            _check_size(recipe)
+            check_mirror_size(recipe)
             sources.append(recipe)
     progress = progress or (lambda *_: None)
     progress(0, len(sources))

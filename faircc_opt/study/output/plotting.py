@@ -16,6 +16,7 @@ from faircc_opt.model import InputError
 from faircc_opt.model.text import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
+LEGEND = {"fontsize": 8, "frameon": False}
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 
 # Each format's metadata leaves the date out, so that the same figure gives the same bytes.
@@ -35,6 +36,10 @@ def new_figure(
         axes.set_axisbelow(True)
         axes.tick_params(labelsize=9)
     return figure, panels
+
+
+def shade(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
 
 
 def plain_label(text: str) -> str:

@@ -1,27 +1,17 @@
-"""The study's figures: ratios against their guarantees, the reduction, and a clustered signed matrix."""
+"""A sweep's ratios, drawn under their guarantees."""
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
-from faircc_opt.model import Result, check_size
-from faircc_opt.study.output.plotting import PALETTE, new_figure, plain_label
+from faircc_opt.study.output.plotting import LEGEND, new_figure, plain_label, shade
 from faircc_opt.study.sweep.measure import Row
 
-if TYPE_CHECKING:
-    from faircc_opt.study.hardness.checking import Case
-
-MAX_MATRIX_NODES = 5000
 _GUARANTEE_STYLES = {"paper": ("#D55E00", "--"), "corrected": ("#009E73", "-."), "tight": ("black", "-")}
-_POSITIVE, _NEGATIVE = "#303030", "#F3E3C3"
-_LEGEND = {"fontsize": 8, "frameon": False}
 
 
 def ratio_figure(rows: Sequence[Row]) -> Figure:
@@ -65,7 +55,7 @@ def _against_n(axes: Axes, rows: Sequence[Row], column: str) -> None:
         _points(axes, [row["n"] + shift for row in own], own, column, index, f"p = {s - 1}" if s else None)
         for name in ("paper", "tight"):
             for bound in {row[f"step_{name}_bound"] for row in own} - {None}:
-                axes.axhline(bound, color=_color(index), ls=_GUARANTEE_STYLES[name][1], lw=0.9)
+                axes.axhline(bound, color=shade(index), ls=_GUARANTEE_STYLES[name][1], lw=0.9)
     for name in ("paper", "tight"):
         if any(row[f"step_{name}_bound"] for row in rows):
             axes.plot([], [], _GUARANTEE_STYLES[name][1], color="0.4", lw=0.9, label=name)
@@ -79,8 +69,8 @@ def _points(
     low, high = (np.array([row[f"{column}_{end}"] for row in rows], dtype=float) for end in ("low", "high"))
     middle = [row[column] or row[f"{column}_low"] for row in rows]
     wide = (low < high) & np.isfinite(high)
-    axes.scatter(x, middle, s=11, color=_color(index), alpha=0.5, lw=0, label=label, rasterized=len(x) > 2000)
-    axes.vlines(np.array(x)[wide], low[wide], high[wide], color=_color(index), alpha=0.4, lw=0.8)
+    axes.scatter(x, middle, s=11, color=shade(index), alpha=0.5, lw=0, label=label, rasterized=len(x) > 2000)
+    axes.vlines(np.array(x)[wide], low[wide], high[wide], color=shade(index), alpha=0.4, lw=0.8)
 
 
 def _ratio_axis(axes: Axes, label: str) -> None:
@@ -92,73 +82,4 @@ def _ratio_axis(axes: Axes, label: str) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), **_LEGEND)
-
-
-def hardness_figure(cases: "Sequence[Case]") -> Figure:
-    """OPT_fair(H) against OPT(G), with the line that the reduction predicts. Intervals are crosses."""
-    figure, (axes,) = new_figure()
-    top = max((case.plain.cost for case in cases), default=0) or 1
-    axes.plot([0, top], [0, 4 * top], color="black", lw=1, label="4 OPT(G)")
-    for index, verdict in enumerate(("held", "violated", "undecided")):
-        if own := [case for case in cases if case.verdict == verdict]:
-            x, x_low, y, y_low = np.transpose(
-                [(c.plain.cost, c.plain.lower_bound, c.fair.cost, c.fair.lower_bound) for c in own]
-            )
-            label, xerr, yerr = f"{verdict}: {len(own)}", [x - x_low, 0 * x], [y - y_low, 0 * y]
-            axes.errorbar(x, y, yerr, xerr, fmt="o", ms=4, color=_color(index), label=label)
-    axes.set(xlabel="OPT(G), with no constraint", ylabel="OPT(H), at 1:1")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(**_LEGEND)
-    return figure
-
-
-def matrix_figure(*results: Result, titles: Sequence[str] = ()) -> Figure:
-    """Each result's signed matrix, sorted by cluster, with the nodes' colours along two sides.
-
-    Light cells inside a box and dark cells outside one are the disagreements.
-    """
-    figure, panels = new_figure(1, len(results), panel=(4.2, 4.9))
-    colors = list(dict.fromkeys(color for result in results for color in result.instance.colors if color))
-    shades = _shades(sorted(colors))
-    for index, (axes, result) in enumerate(zip(panels, results, strict=True)):
-        _matrix(axes, result, shades)
-        title = titles[index] if index < len(titles) else result.method
-        axes.set_title(plain_label(f"{title}: cost {result.cost}"), fontsize=10)
-    keys = {"positive pair": _POSITIVE, "negative pair": _NEGATIVE}
-    handles = [Patch(color=c, label=plain_label(name)) for name, c in (*keys.items(), *shades.items())]
-    figure.legend(handles=handles[:12], loc="outside lower center", ncols=4, **_LEGEND)
-    return figure
-
-
-def _matrix(axes: Axes, result: Result, shades: dict[str, str]) -> None:
-    instance, n = result.instance, max(1, result.instance.n)
-    check_size("A matrix plot", n, MAX_MATRIX_NODES, "Plot a subgraph.")
-    sizes = np.bincount(result.labels)
-    order = np.lexsort((instance.color_ids, result.labels, -sizes[result.labels]))
-    weights = instance.subgraph(order).dense(np.float32)
-    top = max(1.0, float(np.abs(weights).max(initial=0)))
-    scale = LinearSegmentedColormap.from_list("signs", [_NEGATIVE, "white", _POSITIVE], N=255)
-    axes.imshow(weights, cmap=scale, vmin=-top, vmax=top, extent=(0, n, n, 0))
-    band = max(0.4, n / 30)
-    if instance.color_names:
-        strip = np.array([[to_rgb(shades[instance.colors[node]]) for node in order]])
-        axes.imshow(strip, extent=(0, n, -0.3 * band, -1.3 * band), interpolation="nearest")
-        axes.imshow(strip.swapaxes(0, 1), extent=(-1.3 * band, -0.3 * band, n, 0), interpolation="nearest")
-    largest_first = np.sort(sizes)[::-1]
-    for start, size in zip(np.cumsum(largest_first) - largest_first, largest_first, strict=True):
-        axes.add_patch(Rectangle((start, start), size, size, fill=False, edgecolor="#E6007E", lw=1.5))
-    axes.set(xlim=(-1.3 * band, n + 0.2 * band), ylim=(n + 0.2 * band, -1.3 * band))
-    axes.set_axis_off()
-
-
-def _shades(colors: Sequence[str]) -> dict[str, str]:
-    """A node colour that is called blue, red or green is drawn so."""
-    literal = {name: _color(i) for i, name in enumerate(("blue", "red", "green")) if name in colors}
-    spare = [shade for shade in PALETTE if shade not in literal.values()]
-    return {color: literal.get(color, spare[i % len(spare)]) for i, color in enumerate(colors)}
-
-
-def _color(index: int) -> str:
-    return PALETTE[index % len(PALETTE)]
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), **LEGEND)

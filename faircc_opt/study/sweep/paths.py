@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from faircc_opt.io.atomic import check_writable
+from faircc_opt.io.atomic import check_writable, make_folder
 from faircc_opt.model import InputError
 
 
@@ -46,10 +46,3 @@ class SweepFiles:
 
     def _beside(self, ending: str) -> Path:
         return self.csv.with_name(f"{self.csv.stem}-{ending}")
-
-
-def make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {path}: {error.strerror}. Choose another path.") from error

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from faircc_opt.io.atomic import make_folder
 from faircc_opt.model import Fairness, InputError, choose_fairness
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.study.algorithm.runner import Algorithm
@@ -13,7 +14,7 @@ from faircc_opt.study.generators.recipes import Dials, Recipe
 from faircc_opt.study.parallel import as_finished
 from faircc_opt.study.sweep import journal
 from faircc_opt.study.sweep.measure import COLUMNS, Measurement, Row
-from faircc_opt.study.sweep.paths import SweepFiles, make_folder
+from faircc_opt.study.sweep.paths import SweepFiles
 from faircc_opt.study.sweep.plan import DEFAULT_ALGORITHMS, Given, Sources, Trial, run_trial
 from faircc_opt.study.sweep.report import Report, rows_table
 

@@ -26,7 +26,7 @@ def assert_optimal(answer, instance, fairness):
 @pytest.fixture
 def weak_rows(monkeypatch):
     """With fewer cuts, small graphs need branching too."""
-    monkeypatch.setattr(ilp_rows, "violated_stars", lambda x, budget: [])
+    monkeypatch.setattr(inequalities, "violated_stars", lambda x, budget: [])
 
 
 @pytest.fixture

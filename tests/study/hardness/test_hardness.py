@@ -10,8 +10,8 @@ from oracle import optimum, random_case
 
 from faircc_opt import solver
 from faircc_opt.model import Fairness, Instance
+from faircc_opt.study.hardness import check_hardness, mirror_graph
 from faircc_opt.study.hardness import checking as hardness
-from faircc_opt.study.hardness.checking import check_hardness, mirror_graph
 from faircc_opt.study.sweep.plan import grid
 
 PATH = Instance.from_edges(4, [(0, 1), (1, 2), (2, 3)])
