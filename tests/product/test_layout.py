@@ -3,24 +3,31 @@
 import ast
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 PACKAGE = Path(__file__).parents[2] / "faircc_opt"
+GROUND = "errors limits runtime"
 MAY_IMPORT = {
-    "model": "",
-    "io": "model",
-    "approx": "model",
-    "search": "model",
-    "bounds": "model approx",
-    "exact": "model approx search bounds",
-    "solver": "model approx search bounds exact",
-    "estimator": "model io solver",
-    "study": "model io approx search bounds exact solver",
-    "cli": "model io exact solver study",
+    "errors": "",
+    "limits": "errors",
+    "runtime": "errors",
+    "model": GROUND,
+    "io": f"{GROUND} model",
+    "approx": f"{GROUND} model",
+    "search": f"{GROUND} model",
+    "bounds": f"{GROUND} model approx",
+    "exact": f"{GROUND} model approx search bounds",
+    "solver": f"{GROUND} model approx search bounds exact",
+    "estimator": f"{GROUND} model io solver",
+    "study": f"{GROUND} model io approx search bounds exact solver",
+    "cli": f"{GROUND} model io exact solver study",
 }
+FROM_TABLE = ("model/instance.py", "io/reading.py")  # the late import of Instance.from_table
 
 
 def imports():
+    """Every import, also inside a function or for type checkers alone, as a file and a dotted name."""
     for path in PACKAGE.rglob("*.py"):
         file = path.relative_to(PACKAGE).as_posix()
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -29,23 +36,43 @@ def imports():
                 yield from ((file, (prefix + name.name).split(".")) for name in node.names)
 
 
-def test_imports_point_one_way():
-    against = set()
-    for file, (top, *rest) in imports():
-        own = file.split("/")[0].removesuffix(".py")
-        inside = top == "faircc_opt" and own in MAY_IMPORT and rest[0] in MAY_IMPORT
-        if inside and rest[0] not in (own, *MAY_IMPORT[own].split()):
-            against.add((file, rest[-1]))
-    assert against == {("model/instance.py", "read_table")}  # for the name Instance.from_table
+def file_of(parts):
+    for name in ("/".join(parts) + ".py", "/".join([*parts, "__init__.py"])):
+        if (PACKAGE / name).is_file():
+            return name
+    return file_of(parts[:-1])
+
+
+@pytest.fixture(scope="module")
+def files():
+    return nx.DiGraph((file, file_of(rest)) for file, (top, *rest) in imports() if top == "faircc_opt")
+
+
+def part_of(file):
+    return file.split("/")[0].removesuffix(".py")
+
+
+def test_imports_point_one_way(files):
+    parts = {part_of(path.name) for path in PACKAGE.iterdir() if not path.name.startswith(("_", "py."))}
+    assert parts == set(MAY_IMPORT)
+    between = [
+        (a, b) for a, b in files.edges if part_of(a) != part_of(b) and {part_of(a), part_of(b)} <= parts
+    ]
+    assert [(a, b) for a, b in between if part_of(b) not in MAY_IMPORT[part_of(a)].split()] == [FROM_TABLE]
+
+
+def test_no_circle_of_files(files):
+    allowed = nx.restricted_view(files, [], [FROM_TABLE])
+    assert [group for group in nx.strongly_connected_components(allowed) if len(group) > 1] == []
 
 
 @pytest.mark.parametrize(
     ("library", "homes"),
     [
-        ("numba", {"model/compiled.py"}),
-        ("ortools", {"approx/flow.py"}),
+        ("numba", {"runtime/compiled.py"}),
+        ("ortools", {"approx/bmatching/flow.py"}),
         ("highspy", {"bounds/highs.py"}),
-        ("pulp", {"exact/ilp_model.py", "exact/cbc.py"}),
+        ("pulp", {"exact/ilp/pair_model.py", "exact/ilp/cbc.py"}),
     ],
 )
 def test_a_solver_is_touched_in_one_place(library, homes):

@@ -1,5 +1,6 @@
 """The manual's `python` and `sh` examples run, page by page, and its links lead somewhere."""
 
+import json
 import os
 import re
 import shlex
@@ -18,12 +19,23 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=name)
-def test_the_examples_run(page, faircc, tmp_path, monkeypatch):
+def all_examples():
+    """Today's pages, and those of each release that have changed since."""
+    found = {name(page): EXAMPLE.findall(page.read_text()) for page in PAGES}
+    for path in sorted(Path(__file__).with_name("released").glob("*-manual.json")):
+        for page, examples in json.loads(path.read_text()).items():
+            old = [tuple(example) for example in examples]
+            if not any(own[: len(old)] == old for own in found.values()):
+                found[f"{path.stem}/{page}"] = old
+    return [pytest.param(examples, id=page) for page, examples in found.items() if examples]
+
+
+@pytest.mark.parametrize("examples", all_examples())
+def test_the_examples_run(examples, faircc, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     names = {}
-    for language, text in EXAMPLE.findall(page.read_text()):
+    for language, text in examples:
         if language == "python":
             exec(text, names)
             continue
