@@ -11,6 +11,7 @@ from faircc_opt.io.source import Source
 from faircc_opt.io.tables import building, frames, rows, similarity
 from faircc_opt.io.tables.features import read_features
 from faircc_opt.model import Fairness, InputError, Instance, import_extra
+from faircc_opt.runtime.budget import available_threads
 from faircc_opt.solver.doors import solve
 
 import_extra("sklearn", "sklearn", "FairCorrelationClustering")
@@ -35,7 +36,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         categorical: names or positions of columns whose numbers are codes.
         method, time_limit: as for `solve`.
         random_state: the seed.
-        n_jobs: the number of threads; None or -1 for all cores.
+        n_jobs: the number of threads; None or -1 for all cores, -2 for all but one, and so on.
 
     Attributes:
         labels_: each row's cluster.
@@ -83,7 +84,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
             method=self.method,
             time_limit=self.time_limit,
             seed=self._seed(),
-            threads=None if self.n_jobs is None or self.n_jobs < 0 else self.n_jobs,
+            threads=self._threads(),
         )
         self.labels_ = self.result_.labels
         self.n_clusters_ = int(self.labels_.max(initial=-1)) + 1
@@ -106,6 +107,11 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
                 "Pass sensitive_features= to fit, or set ratio='none' to cluster without fairness."
             )
         return fairness
+
+    def _threads(self) -> int | None:
+        if self.n_jobs is None or self.n_jobs >= 0:
+            return self.n_jobs
+        return max(1, available_threads() + 1 + self.n_jobs)
 
     def _seed(self) -> int:
         if isinstance(self.random_state, int | np.integer):

@@ -11,6 +11,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
+from faircc_opt import estimator
 from faircc_opt.estimator import FairCorrelationClustering
 from faircc_opt.model import Fairness, InputError, Instance, MissingExtraError
 
@@ -97,3 +98,12 @@ def test_without_the_extra(monkeypatch):
     monkeypatch.delitem(sys.modules, "faircc_opt.estimator")
     with pytest.raises(MissingExtraError, match=r"pip install .*\[sklearn\]"):
         importlib.import_module("faircc_opt.estimator")
+
+
+@pytest.mark.parametrize(("n_jobs", "threads"), [(None, None), (3, 3), (-1, 8), (-2, 7), (-20, 1)])
+def test_negative_n_jobs_count_back_from_all_cores(monkeypatch, n_jobs, threads):
+    asked, real = [], estimator.solve
+    monkeypatch.setattr(estimator, "available_threads", lambda: 8)
+    monkeypatch.setattr(estimator, "solve", lambda *a, **k: asked.append(k["threads"]) or real(*a, **k))
+    estimator.FairCorrelationClustering("none", n_jobs=n_jobs).fit([[0], [1], [2]])
+    assert asked == [threads]

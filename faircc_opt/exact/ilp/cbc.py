@@ -7,6 +7,7 @@ import math
 import os
 import shutil
 import struct
+import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +19,8 @@ from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.processes import run_child
 
 _HEADER = struct.Struct("=iid")  # rows, columns and objective, at the head of CBC's binary solution
-_INSTALL = "Reinstall PuLP 3, put cbc on the PATH, or use --method exact, which needs no CBC."
+_INSTALL = "Put cbc on the PATH, set FAIRCC_CBC to its path, or use --method exact, which needs no CBC."
+_TRIAL_SECONDS = 10
 
 
 class Stopped(Exception):
@@ -39,14 +41,33 @@ class Outcome(NamedTuple):
 
 
 def find_cbc() -> str:
-    """The CBC that comes with PuLP, or else one on the PATH."""
+    """The CBC that FAIRCC_CBC names. With none named, the first that runs: PuLP's own, or one on the PATH."""
     import pulp
 
     bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", "")
-    path = shutil.which(bundled) or shutil.which("cbc")
-    if path is None:
-        raise SolverError(f"The CBC solver was not found. {_INSTALL}")
-    return os.path.abspath(path)  # noqa: PTH100 (a link keeps its name)
+    named = os.environ.get("FAIRCC_CBC")
+    faults = []
+    for candidate in [named] if named else filter(None, [bundled, "cbc"]):
+        path = shutil.which(candidate)
+        if path is not None and (fault := _fault(path)) is None:
+            return os.path.abspath(path)  # noqa: PTH100 (a link keeps its name)
+        faults.append(f"{candidate} {'was not found' if path is None else fault}")
+    raise SolverError(f"No CBC solver can be run: {'; '.join(faults)}. {_INSTALL}")
+
+
+def _fault(program: str) -> str | None:
+    """Why a program is no working CBC. PuLP's, for one, is built for Intel processors on every Mac."""
+    try:
+        trial = subprocess.run(
+            [program, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=_TRIAL_SECONDS
+        )
+    except OSError as error:
+        return f"does not start ({error.strerror})"
+    except subprocess.TimeoutExpired:
+        return "does not answer"
+    if trial.returncode:
+        return f"ends with exit code {trial.returncode}"
+    return None if b"cbc" in trial.stdout.lower() else "is not CBC"
 
 
 class Cbc:

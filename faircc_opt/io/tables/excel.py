@@ -1,12 +1,14 @@
 """Excel workbooks, through openpyxl."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 
 from faircc_opt.io.cells import folded
 from faircc_opt.io.source import Source, listing, shown
@@ -33,8 +35,7 @@ def read_excel(source: Source, wanted: Sequence[str], max_rows: int | None) -> T
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             _check_archive(source)
             sheet = _choose_sheet(source, workbook(values=True), wanted)
-            with sheet._get_source() as part:  # openpyxl's streaming mode shows neither merges nor formulas
-                xml = part.read()
+            xml = _sheet_xml(source, sheet.title)  # streaming mode shows neither merges nor formulas
             rows = _rows(source, sheet)
             if re.search(rb"</f><v ?(/>|></v>)|</f></c>", xml):
                 rows = _with_unsaved_formulas(source, rows, sheet, workbook(values=False)[sheet.title])
@@ -49,6 +50,23 @@ def read_excel(source: Source, wanted: Sequence[str], max_rows: int | None) -> T
         raise source.error(
             f"this is not a sound .xlsx file ({str(error)[:200]}). Save it again, or as CSV."
         ) from error
+
+
+def _sheet_xml(source: Source, title: str) -> bytes:
+    """The archive names its workbook, and the workbook its sheets, through lists of relationships."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+
+        def related(part: str, wanted: Callable[[ElementTree.Element], bool]) -> str:
+            folder, name = posixpath.split(part)
+            links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+            target = next(filter(wanted, links)).attrib["Target"]
+            return posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+
+        book = related("", lambda link: link.attrib["Type"].endswith("/officeDocument"))
+        sheets = ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet")
+        attributes = next(sheet.attrib for sheet in sheets if sheet.get("name") == title)
+        link_id = next(value for key, value in attributes.items() if key.endswith("}id"))
+        return archive.read(related(book, lambda link: link.get("Id") == link_id))
 
 
 def _check_archive(source: Source) -> None:
