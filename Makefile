@@ -4,9 +4,11 @@ BIN := .venv/bin
 .PHONY: demo test lint bench
 
 demo: .venv/ready
+	$(BIN)/faircc compile
 	$(BIN)/faircc demo
 
 test: .venv/ready-dev
+	$(BIN)/faircc compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/ready-dev

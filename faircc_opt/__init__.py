@@ -6,8 +6,9 @@
 85
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from faircc_opt.runtime.exports import on_first_use
 
 if TYPE_CHECKING:
     from faircc_opt.approx import b_matching
@@ -31,16 +32,14 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = {
-    "b_matching": "approx", "Bound": "bounds", "read": "io", "write": "io",
-    "bound": "solver", "solve": "solver",
-}  # fmt: skip
-
-
-def __getattr__(name: str) -> Any:
-    """Each name is imported on first use, which keeps `faircc --help` quick."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'model')}"), name)
+    "b_matching": "approx",
+    "Bound": "bounds",
+    "read": "io",
+    "write": "io",
+    "bound": "solver",
+    "solve": "solver",
+}
+__getattr__ = on_first_use(__name__, {name: _HOMES.get(name, "model") for name in __all__})
 
 
 def __dir__() -> list[str]:

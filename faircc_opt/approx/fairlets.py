@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faircc_opt import limits
 from faircc_opt.approx.bmatching.network import Matched, match_whole
 from faircc_opt.approx.pivot import pivot
 from faircc_opt.approx.weights import matching_weights
-from faircc_opt.model import Fairness, InputError, Instance, Ints, PaperForm, check_size
+from faircc_opt.model import Fairness, InputError, Instance, Ints, PaperForm
 from faircc_opt.runtime.budget import Budget
 
-MAX_NODES = 500_000
 _SMALL_NODES = 1_200  # up to here, a flow on every pair takes a few tenths of a second
 
 
@@ -33,7 +33,7 @@ class Fairlets(NamedTuple):
 
 def required_form(instance: Instance, fairness: Fairness, method: str) -> PaperForm:
     """The constraint in the paper's form. With nothing to balance, every node is an anchor."""
-    check_size(f"--method {method}", instance.n, MAX_NODES, "Use --method search.")
+    limits.MATCHING.check(f"--method {method}", instance.n)
     form = fairness.paper_form(instance)
     if form is not None:
         return form

@@ -1,32 +1,23 @@
 """The matching weights of a large graph: stored, by bitsets, if it is dense, and made on demand if sparse."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import sparse
 
 from faircc_opt.approx.bmatching.costs import Costs, Scan, StoredCosts, scan_column
 from faircc_opt.approx.bmatching.network import Hub
 from faircc_opt.approx.weights import MAX_ENTRIES
 from faircc_opt.model import Instance, Ints
+from faircc_opt.model.adjacency import Adjacency
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import kernel, popcount
+from faircc_opt.runtime.compiled import inner, kernel, plain_kernel, popcount
+from faircc_opt.runtime.signatures import (
+    Grid,
+    Int32s,
+    Int64s,
+    UInt64s,
+)
 
 _WORK_PER_POLL = 1 << 26
 _TILE = 16  # columns whose bitsets stay in the fastest cache while the rows stream past
-
-
-class _Graph(NamedTuple):
-    """CSR arrays. An entry's weight is `excess + default`."""
-
-    starts: Ints
-    nodes: Ints
-    excess: Ints
-    default: int
-
-    @classmethod
-    def of(cls, matrix: sparse.csr_array, default: int) -> "_Graph":
-        return cls(matrix.indptr.astype(np.int64), matrix.indices, matrix.data, default)
 
 
 def large_costs(instance: Instance, anchors: Ints, nodes: Ints, budget: Budget) -> Costs | None:
@@ -48,9 +39,10 @@ class _WalkedCosts:
 
     def __init__(self, instance: Instance, anchors: Ints, nodes: Ints) -> None:
         self._nodes = nodes
-        self._graph = _Graph.of(instance.excess, instance.default_weight)
-        self._to_anchors = _Graph.of(instance.excess[anchors].T.tocsr(), instance.default_weight)
-        degrees = _positive_degrees(self._graph, np.zeros(instance.n, dtype=np.int64))
+        self._graph = instance.adjacency
+        self._to_anchors = Adjacency.of(instance.excess[anchors].T.tocsr(), instance.default_weight)
+        degrees = np.zeros(instance.n, dtype=np.int64)
+        _positive_degrees(self._graph, degrees)
         self.hub = Hub(degrees[anchors], degrees[nodes] - instance.default_weight)
         most_walks = int(np.diff(self._graph.starts).max()) * int(np.diff(self._to_anchors.starts).max())
         self.step = max(1, _WORK_PER_POLL // max(1, min(most_walks, len(self._to_anchors.nodes))))
@@ -65,21 +57,22 @@ class _WalkedCosts:
             if budget.expired():
                 return None
             seen, touched = np.zeros(height, dtype=np.int64), np.empty(height, dtype=np.int64)
-            _walk(self._graph, self._to_anchors, node, columns[column], seen, touched)
+            _walk_from(self._graph, self._to_anchors, node, columns[column], seen, touched)
             columns[column] += self.hub.row_costs + self.hub.column_costs[column]
         return columns
 
 
 @kernel
-def _positive_degrees(graph: _Graph, degrees: Ints) -> Ints:
+def _positive_degrees(graph: Adjacency, degrees: Int64s) -> None:
     for node in range(len(degrees)):
         for entry in range(graph.starts[node], graph.starts[node + 1]):
             degrees[node] += max(0, graph.excess[entry] + graph.default)
-    return degrees
 
 
-@kernel
-def _walk(graph: _Graph, to_anchors: _Graph, node: int, change: Ints, seen: Ints, touched: Ints) -> int:
+@inner
+def _walk(
+    graph: Adjacency, to_anchors: Adjacency, node: int, change: Int64s, seen: Int64s, touched: Int64s
+) -> int:
     """Add to `change` how each anchor's weight to `node` differs from the hub's, and list those anchors."""
     count = 0
     for entry in range(to_anchors.starts[node], to_anchors.starts[node + 1]):
@@ -102,8 +95,15 @@ def _walk(graph: _Graph, to_anchors: _Graph, node: int, change: Ints, seen: Ints
 
 
 @kernel
+def _walk_from(
+    graph: Adjacency, to_anchors: Adjacency, node: int, change: Int64s, seen: Int64s, touched: Int64s
+) -> None:
+    _walk(graph, to_anchors, node, change, seen, touched)
+
+
+@plain_kernel
 def _scan_walks(
-    graph: _Graph, to_anchors: _Graph, nodes: Ints, hub: Hub, scan: Scan, first: int, last: int
+    graph: Adjacency, to_anchors: Adjacency, nodes: Int64s, hub: Hub, scan: Scan, first: int, last: int
 ) -> None:
     height = len(hub.row_costs)
     costs, seen, touched = np.zeros(height, np.int64), np.zeros(height, np.int64), np.zeros(height, np.int64)
@@ -120,7 +120,7 @@ def _scan_walks(
 
 
 def _by_bitsets(instance: Instance, anchors: Ints, nodes: Ints, budget: Budget) -> Ints | None:
-    graph, words = _Graph.of(instance.excess, instance.default_weight), -(-instance.n // 512) * 8
+    graph, words = instance.adjacency, -(-instance.n // 512) * 8
     anchor_bits, node_bits = (np.zeros((len(side), words), dtype=np.uint64) for side in (anchors, nodes))
     _fill_bitsets(graph, anchors, anchor_bits)
     _fill_bitsets(graph, nodes, node_bits)
@@ -134,7 +134,7 @@ def _by_bitsets(instance: Instance, anchors: Ints, nodes: Ints, budget: Budget) 
 
 
 @kernel
-def _fill_bitsets(graph: _Graph, nodes: Ints, bits: Ints) -> None:
+def _fill_bitsets(graph: Adjacency, nodes: Int64s, bits: Grid[UInt64s]) -> None:
     for i, node in enumerate(nodes):
         for entry in range(graph.starts[node], graph.starts[node + 1]):
             if graph.excess[entry] + graph.default > 0:
@@ -143,7 +143,9 @@ def _fill_bitsets(graph: _Graph, nodes: Ints, bits: Ints) -> None:
 
 
 @kernel
-def _count_disputes(anchors: Ints, anchor_bits: Ints, node_bits: Ints, columns: Ints) -> None:
+def _count_disputes(
+    anchors: Int64s, anchor_bits: Grid[UInt64s], node_bits: Grid[UInt64s], columns: Grid[Int32s]
+) -> None:
     for tile in range(0, len(node_bits), _TILE):
         for row, anchor in enumerate(anchors):
             for column in range(tile, min(tile + _TILE, len(node_bits))):

@@ -6,9 +6,10 @@ disagrees with k - 1 of its pairs.
 
 import numpy as np
 
-from faircc_opt.model import Instance, Ints
+from faircc_opt.model import Instance
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import lean, lean_inlined, popcount
+from faircc_opt.runtime.compiled import inlined, kernel, popcount
+from faircc_opt.runtime.signatures import Grid, Int32s, Int64s
 
 _MOST_LEAVES = 32
 _LEAST_LEAVES = (4, 3, 2)  # large stars first: they waste one positive pair in more
@@ -17,13 +18,13 @@ _FILL_ROWS = 2048
 
 
 def pack_dense(instance: Instance, budget: Budget) -> int:
-    n, excess = instance.n, instance.excess
+    n, excess = instance.n, instance.adjacency
     positive, negative = np.zeros((2, n, -(-n // 64)), dtype=np.int64)
     for first in range(0, n, _FILL_ROWS):
         if budget.expired():
             return 0
-        starts = excess.indptr[first : first + _FILL_ROWS + 1]
-        _fill(starts, excess.indices, excess.data, instance.default_weight, positive[first:])
+        starts = excess.starts[first : first + _FILL_ROWS + 1]
+        _fill(starts, excess.nodes, excess.excess, instance.default_weight, positive[first:])
     np.invert(positive, out=negative)
     nodes = np.arange(n)
     negative[nodes, nodes >> 6] ^= 1 << (nodes & 63)
@@ -36,16 +37,18 @@ def pack_dense(instance: Instance, budget: Budget) -> int:
     return total
 
 
-@lean
-def _fill(starts: Ints, nodes: Ints, excess: Ints, default: int, positive: Ints) -> None:
+@kernel
+def _fill(starts: Int64s, nodes: Int32s, excess: Int32s, default: int, positive: Grid[Int64s]) -> None:
     for u in range(len(starts) - 1):
         for place in range(starts[u], starts[u + 1]):
             if excess[place] + default > 0:
                 positive[u, nodes[place] >> 6] |= 1 << (nodes[place] & 63)
 
 
-@lean
-def _turn(positive: Ints, negative: Ints, cursors: Ints, least: int, free: Ints, leaves: Ints) -> int:
+@kernel
+def _turn(
+    positive: Grid[Int64s], negative: Grid[Int64s], cursors: Int64s, least: int, free: Int64s, leaves: Int64s
+) -> int:
     """Let each centre try its next few first leaves. Its cursor counts the nodes that it has passed."""
     n, total = len(positive), 0
     for centre in range(n):
@@ -65,8 +68,10 @@ def _turn(positive: Ints, negative: Ints, cursors: Ints, least: int, free: Ints,
     return total
 
 
-@lean_inlined
-def _grow(neighbours: Ints, negative: Ints, leaf: int, salt: int, free: Ints, leaves: Ints) -> int:
+@inlined
+def _grow(
+    neighbours: Int64s, negative: Grid[Int64s], leaf: int, salt: int, free: Int64s, leaves: Int64s
+) -> int:
     """Fill `leaves` with neighbours negative to each other, each sought from a scattered place."""
     for word in range(len(free)):
         free[word] = neighbours[word]
@@ -81,14 +86,14 @@ def _grow(neighbours: Ints, negative: Ints, leaf: int, salt: int, free: Ints, le
     return size
 
 
-@lean_inlined
-def _clear(bits: Ints, u: int, v: int) -> None:
+@inlined
+def _clear(bits: Grid[Int64s], u: int, v: int) -> None:
     bits[u, v >> 6] &= ~(1 << (v & 63))
     bits[v, u >> 6] &= ~(1 << (u & 63))
 
 
-@lean_inlined
-def _next_bit(bits: Ints, start: int) -> int:
+@inlined
+def _next_bit(bits: Int64s, start: int) -> int:
     """The first set bit from `start` on, going round the end, or -1."""
     word = start >> 6
     found = bits[word] & (-1 << (start & 63))

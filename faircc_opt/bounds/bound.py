@@ -1,10 +1,10 @@
 """What a lower-bound method hands back."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from faircc_opt.bounds.certificate import rounded_up
 from faircc_opt.model import Floats
 
 
@@ -30,3 +30,8 @@ class Bound:
     @property
     def lower_bound(self) -> int:
         return rounded_up(self.value)
+
+
+def rounded_up(value: float) -> int:
+    """Costs are whole numbers, 0 or more."""
+    return math.ceil(max(0, value))

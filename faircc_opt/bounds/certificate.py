@@ -18,7 +18,8 @@ import numpy as np
 
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats, Instance, Ints
-from faircc_opt.runtime.compiled import lean
+from faircc_opt.runtime.compiled import plain_kernel
+from faircc_opt.runtime.signatures import Float64s, Grid, Int16s, Int32s, Int64s
 
 _EPSILON = float(np.finfo(np.float64).eps)
 _BLOCK_ENTRIES = 1 << 21
@@ -62,7 +63,7 @@ def certify(instance: Instance, rows: Rows, dual: Dual) -> float:
         added = left[first:end] @ right[:end].T
         if len(dual.cuts):
             added += from_cuts[first:end, :end]
-        gain += _most_gain(excess.indptr, excess.indices, excess.data, instance.default_weight, first, added)
+        gain += _most_gain(*instance.adjacency, first, added)
 
     mass += np.abs(left).sum(axis=0) @ np.abs(right).sum(axis=0) + np.abs(limits).sum()
     mass += 2 * instance.positive_total + n * n * abs(instance.default_weight) + 1  # 1 covers underflow
@@ -72,11 +73,6 @@ def certify(instance: Instance, rows: Rows, dual: Dual) -> float:
     return value if math.isfinite(value) else -math.inf
 
 
-def rounded_up(value: float) -> int:
-    """Costs are whole numbers, 0 or more."""
-    return math.ceil(max(0, value))
-
-
 def cut_terms(n: int, cuts: Ints, multipliers: Floats) -> tuple[Floats, float, float]:
     """What the cuts add to each pair of the lower triangle and to the constant, and the mass of that."""
     added = np.zeros((n, n) if len(cuts) else (1, 1))
@@ -84,8 +80,8 @@ def cut_terms(n: int, cuts: Ints, multipliers: Floats) -> tuple[Floats, float, f
     return added, constant, mass
 
 
-@lean
-def _add_cuts(added: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, float]:
+@plain_kernel
+def _add_cuts(added: Grid[Float64s], cuts: Grid[Int16s], multipliers: Float64s) -> tuple[float, float]:
     """As X has a unit diagonal, a cut's term is y times its signed pairs plus its number of -1 entries."""
     constant = mass = 0.0
     for cut in range(len(cuts)):
@@ -103,8 +99,10 @@ def _add_cuts(added: Floats, cuts: Ints, multipliers: Floats) -> tuple[float, fl
     return constant, mass
 
 
-@lean
-def _most_gain(starts: Ints, nodes: Ints, excess: Ints, default: int, first: int, added: Floats) -> float:
+@plain_kernel
+def _most_gain(
+    starts: Int64s, nodes: Int32s, excess: Int32s, default: int, first: int, added: Grid[Float64s]
+) -> float:
     """The most that the rows from `first` on can gain with X anywhere in the box. A NaN spreads."""
     total = 0.0
     for u in range(first, first + len(added)):

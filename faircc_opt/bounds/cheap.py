@@ -5,9 +5,10 @@ import numpy as np
 from faircc_opt.approx import fair_matching
 from faircc_opt.bounds.bit_packing import pack_dense
 from faircc_opt.bounds.packing import pack_sparse
-from faircc_opt.model import Fairness, Instance, Ints
+from faircc_opt.model import Fairness, Instance
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import lean
+from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Int32s, Int64s
 
 _MOST_BIT_NODES = 50_000  # two bit matrices take n * n / 4 bytes
 _BITS_PER_LISTED_PAIR = 400  # on sparser graphs, lists are faster than bits
@@ -36,18 +37,20 @@ def imbalance_bound(instance: Instance, fairness: Fairness, budget: Budget) -> i
     fairness row by at most the row's largest entry, and costs at least 1. A pair of weight 0 is free,
     so it counts on whichever side helps.
     """
-    matrix, excess = fairness.matrix(instance), instance.excess
+    matrix = fairness.matrix(instance)
     needed = np.zeros(instance.n, dtype=np.int64)
     for row in matrix:
         if budget.expired():
             break
         entries = np.ascontiguousarray(row[instance.color_ids])
-        _raise_needed(excess.indptr, excess.indices, excess.data, instance.default_weight, entries, needed)
+        _raise_needed(*instance.adjacency, entries, needed)
     return -(-int(needed.sum()) // 2)
 
 
-@lean
-def _raise_needed(starts: Ints, nodes: Ints, excess: Ints, default: int, entries: Ints, needed: Ints) -> None:
+@kernel
+def _raise_needed(
+    starts: Int64s, nodes: Int32s, excess: Int32s, default: int, entries: Int64s, needed: Int64s
+) -> None:
     helpful = largest = 0
     for entry in entries:
         helpful, largest = helpful + max(entry, 0), max(largest, abs(entry))

@@ -13,7 +13,8 @@ from faircc_opt.bounds.dense.relaxation import mean_weight
 from faircc_opt.bounds.rows import Rows, fairness_rows
 from faircc_opt.model import Fairness, Floats, Instance, Ints
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import lean
+from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Float32s, Grid, Int8s
 
 _RANKS = (256, 128, 64)  # a higher one bounds better, given the time for about _LEAST_STEPS
 _SLICE = 600
@@ -126,8 +127,8 @@ def _byte_weights(instance: Instance, order: Ints, unit: float, budget: Budget) 
     return levels
 
 
-@lean
-def _soft_step(added: Floats, levels: Ints, first: int, steepness: np.float32) -> None:
+@kernel
+def _soft_step(added: Grid[Float32s], levels: Grid[Int8s], first: int, steepness: np.float32) -> None:
     """Overwrite `added` with the smoothed best X for it: near 1 where the reduced weight is positive."""
     for u in range(len(added)):
         line, weights = added[u], levels[u]

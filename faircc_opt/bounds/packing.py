@@ -12,7 +12,8 @@ import numpy as np
 
 from faircc_opt.model import Instance, Ints
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import inlined, inner, kernel
+from faircc_opt.runtime.signatures import Int32s, Int64s
 
 _MOST_LEAVES = 24
 _WINDOW = 200  # the neighbours tried for one star, which keeps hubs linear
@@ -28,12 +29,12 @@ class _Residual(NamedTuple):
     Once the set is out of `room`, all unlisted pairs count as used. One star cannot fill its spare quarter.
     """
 
-    starts: Ints
-    nodes: Ints
-    left: Ints
+    starts: Int64s
+    nodes: Int32s
+    left: Int32s
     default: int
-    used: Ints
-    room: Ints
+    used: Int64s
+    room: Int64s
 
 
 def pack_sparse(instance: Instance, budget: Budget) -> int:
@@ -41,7 +42,7 @@ def pack_sparse(instance: Instance, budget: Budget) -> int:
     slots = min(_MOST_SLOTS, 1 << (8 * excess.nnz + 4 * _MOST_LEAVES**2).bit_length()) if default else 1
     left = excess.data + np.int32(default)
     graph = _Residual(
-        excess.indptr, excess.indices, left, default, np.zeros(slots, np.int64), np.array([slots * 3 // 4])
+        *instance.adjacency[:2], left, default, np.zeros(slots, np.int64), np.array([slots * 3 // 4])
     )
     total, leaves = 0, np.empty(_MOST_LEAVES, dtype=np.int64)
     by_degree = np.argsort(-np.diff(excess.indptr), kind="stable")
@@ -65,7 +66,7 @@ def _blocks(nodes: Ints, work: Ints) -> list[Ints]:
     return list(np.split(nodes, np.flatnonzero(np.diff(np.cumsum(work) // _STEP)) + 1))
 
 
-@lean_inlined
+@inlined
 def _place(graph: _Residual, u: int, v: int) -> int:
     low, high = np.int64(graph.starts[u]), np.int64(graph.starts[u + 1])
     while low < high:
@@ -77,7 +78,7 @@ def _place(graph: _Residual, u: int, v: int) -> int:
     return int(low) if low < graph.starts[u + 1] and graph.nodes[low] == v else _UNLISTED
 
 
-@lean_inlined
+@inlined
 def _slot(graph: _Residual, u: int, v: int) -> tuple[int, int]:
     """An unlisted pair's key, and the slot that holds it or is free for it."""
     key, mask = min(u, v) * len(graph.starts) + max(u, v), len(graph.used) - 1
@@ -87,7 +88,7 @@ def _slot(graph: _Residual, u: int, v: int) -> tuple[int, int]:
     return key, slot
 
 
-@lean
+@inner
 def _left(graph: _Residual, u: int, v: int) -> int:
     place = _place(graph, u, v)
     if place != _UNLISTED:
@@ -97,7 +98,7 @@ def _left(graph: _Residual, u: int, v: int) -> int:
     return graph.default if graph.used[_slot(graph, u, v)[1]] == 0 else 0
 
 
-@lean
+@inner
 def _take(graph: _Residual, u: int, v: int, amount: int) -> None:
     """Subtract a signed amount from a pair. An unlisted pair is used up at once."""
     place = _place(graph, u, v)
@@ -110,8 +111,8 @@ def _take(graph: _Residual, u: int, v: int, amount: int) -> None:
         graph.left[_place(graph, v, u)] -= amount
 
 
-@lean
-def _pack_stars(graph: _Residual, centres: Ints, leaves: Ints) -> int:
+@kernel
+def _pack_stars(graph: _Residual, centres: Int64s, leaves: Int64s) -> int:
     total = 0
     for centre in centres:
         for first in range(graph.starts[centre], graph.starts[centre + 1]):
@@ -127,8 +128,8 @@ def _pack_stars(graph: _Residual, centres: Ints, leaves: Ints) -> int:
     return total
 
 
-@lean_inlined
-def _grow_star(graph: _Residual, centre: int, first: int, leaves: Ints) -> tuple[int, int]:
+@inlined
+def _grow_star(graph: _Residual, centre: int, first: int, leaves: Int64s) -> tuple[int, int]:
     """Fill `leaves` greedily from the centre's pair at `first`. Returns their number and the amount."""
     leaves[0], size, amount = graph.nodes[first], 1, np.int64(graph.left[first])
     for place in range(first + 1, min(first + _WINDOW, graph.starts[centre + 1])):
@@ -144,8 +145,8 @@ def _grow_star(graph: _Residual, centre: int, first: int, leaves: Ints) -> tuple
     return size, int(amount)
 
 
-@lean
-def _pack_cycles(graph: _Residual, sources: Ints, queue: Ints, parents: Ints, seen: Ints) -> int:
+@kernel
+def _pack_cycles(graph: _Residual, sources: Int64s, queue: Int64s, parents: Int64s, seen: Int64s) -> int:
     """Close each source's listed negative pairs by shortest paths of positive pairs."""
     total = 0
     for source in sources:
@@ -159,8 +160,8 @@ def _pack_cycles(graph: _Residual, sources: Ints, queue: Ints, parents: Ints, se
     return total
 
 
-@lean_inlined
-def _search(graph: _Residual, source: int, queue: Ints, parents: Ints, seen: Ints) -> None:
+@inlined
+def _search(graph: _Residual, source: int, queue: Int64s, parents: Int64s, seen: Int64s) -> None:
     queue[0], seen[source], head, tail, reads = source, source, 0, 1, len(queue) - 1
     while head < tail and reads > 0:
         u = queue[head]
@@ -173,8 +174,8 @@ def _search(graph: _Residual, source: int, queue: Ints, parents: Ints, seen: Int
                 tail += 1
 
 
-@lean_inlined
-def _take_cycle(graph: _Residual, source: int, end: int, parents: Ints) -> int:
+@inlined
+def _take_cycle(graph: _Residual, source: int, end: int, parents: Int64s) -> int:
     amount, node = -_left(graph, source, end), end
     while node != source and amount > 0:
         amount, node = min(amount, _left(graph, node, parents[node])), parents[node]

@@ -6,6 +6,7 @@ that it rounds.
 
 import numpy as np
 
+from faircc_opt import limits
 from faircc_opt.approx import AnchorStep
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.bounds.methods import MAX_NODES, lower_bound
@@ -36,7 +37,7 @@ def pivot_rounding(chances: Floats, rng: np.random.Generator) -> Ints:
 
 def lp_round(instance: Instance, fairness: Fairness, budget: Budget, *, seed: int = 0) -> Answer:
     """The best of several roundings of the fair LP, each repaired to a fair clustering. It has no ratio."""
-    check_size("--method lp-round", instance.n, MAX_NODES, "Use --method auto, search or matching.")
+    limits.LP_ROUNDING.check("--method lp-round", instance.n)
     bound = lower_bound(instance, fairness, budget.part(0.75), method="lp", seed=seed)
     chances, rng = _chances(instance, bound), np.random.default_rng(seed)
     tried: list[tuple[int, Ints]] = []

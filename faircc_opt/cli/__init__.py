@@ -14,15 +14,13 @@ import typer
 from faircc_opt import __version__
 from faircc_opt.cli.options import with_option_groups
 from faircc_opt.cli.terminal import print_message
+from faircc_opt.errors import FairCCError
+from faircc_opt.runtime.signals import on_stop, raise_interrupt
 
 COMMANDS = (
     "solve", "bound", "verify", "compare", "ratio", "worst-case", "hardness", "generate", "convert",
-    "experiments", "demo",
+    "experiments", "demo", "compile",
 )  # fmt: skip
-
-_COMPILING = "Compiling the solver, which takes up to a minute beyond any time limit. "
-_ONCE = "Later runs skip this."
-_EVERY_TIME = "No cache folder can be written, so every run will. Set NUMBA_CACHE_DIR to one that can."
 
 
 def _show_version(asked: bool) -> None:
@@ -66,14 +64,11 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        from faircc_opt.model import FairCCError
-        from faircc_opt.runtime.clock import CLOCK
+        from faircc_opt.cli.progress import showing_compilation
 
-        CLOCK.on_compile = lambda: print_message(
-            _COMPILING + (_ONCE if CLOCK.cache_writable else _EVERY_TIME)
-        )
         try:
-            command(**values)
+            with on_stop(raise_interrupt), showing_compilation():
+                command(**values)
         except FairCCError as error:
             print_message(f"Error: {error}")
             raise typer.Exit(2) from None

@@ -1,7 +1,6 @@
 """`faircc bound`: a lower bound alone."""
 
 import json
-import time
 from typing import Annotated
 
 import typer
@@ -9,7 +8,8 @@ import typer
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
 from faircc_opt.cli.progress import live_progress, time_left
-from faircc_opt.cli.terminal import print_json, print_lines, print_message
+from faircc_opt.cli.terminal import print_json, print_lines, print_message, then_writing
+from faircc_opt.runtime.clock import CLOCK
 
 _ENDINGS = {
     "incumbent": "it meets the cost of a fair clustering, so it is the optimum",
@@ -33,7 +33,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Prove a lower bound on the cost of every fair clustering. -o writes the JSON."""
-    started = time.monotonic()
+    started = CLOCK.now()
     from faircc_opt import solver
     from faircc_opt.io import atomic
     from faircc_opt.model import choose_fairness
@@ -46,7 +46,7 @@ def command(
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes:
         print_message(note)
-    solver.prepare(method.lower())
+    solver.prepare("auto")
     with live_progress() as progress:
         found = solver.bound(
             loaded.instance,
@@ -57,7 +57,7 @@ def command(
             threads=threads,
             progress=progress,
         )
-    seconds = time.monotonic() - started
+    seconds = CLOCK.now() - started
     document = {
         "format_version": 1,
         "lower_bound": found.lower_bound,
@@ -69,13 +69,12 @@ def command(
         "details": dict(found.details),
         "input": loaded.details,
     }
-    if as_json:
-        print_json(document)
-    else:
-        print_lines(
-            f"Constraint   {constraint}",
-            f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
-            f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
-        )
-    if output is not None:
-        atomic.write_text(output, json.dumps(document) + "\n")
+    with then_writing(output, lambda file: atomic.write_text(file, json.dumps(document) + "\n")):
+        if as_json:
+            print_json(document)
+        else:
+            print_lines(
+                f"Constraint   {constraint}",
+                f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
+                f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
+            )

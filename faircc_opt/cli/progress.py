@@ -1,27 +1,31 @@
 """Progress of a long solve, on stderr."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from faircc_opt.cli.counter import status_line
+from faircc_opt.cli.terminal import print_message
+from faircc_opt.runtime.clock import CLOCK
 
 if TYPE_CHECKING:
     from faircc_opt.runtime.budget import Progress
 
 _QUIET_SECONDS = 2.0
+_COMPILING = "Compiling the solver, outside any time limit. "
+_ONCE = "Later runs skip this, and `faircc compile` does all of it at once."
+_EVERY_TIME = "No cache folder can be written, so every run will. Set NUMBA_CACHE_DIR to one that can."
 
 
 def time_left(time_limit: float, started: float) -> float:
     """A command's limit covers its imports and reading the input, unless they have taken over half of it."""
-    return max(time_limit - (time.monotonic() - started), time_limit / 2) if time_limit > 0 else time_limit
+    return max(time_limit - (CLOCK.now() - started), time_limit / 2) if time_limit > 0 else time_limit
 
 
 class _Standing:
     def __init__(self) -> None:
-        self._start = time.monotonic()
+        self._start = CLOCK.now()
         self._stage = "starting"
         self._cost: int | None = None
         self._bound: int | None = None
@@ -34,7 +38,7 @@ class _Standing:
     def __str__(self) -> str:
         known = {"cost": self._cost, "lower bound": self._bound}
         figures = "".join(f", {name} {value}" for name, value in known.items() if value is not None)
-        return f"{time.monotonic() - self._start:.0f} s: {self._stage}{figures}"
+        return f"{CLOCK.now() - self._start:.0f} s: {self._stage}{figures}"
 
 
 @contextmanager
@@ -55,3 +59,26 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
     finally:
         done.set()
         thread.join()
+
+
+@contextmanager
+def showing_compilation() -> Iterator[None]:
+    """Say so when kernels are compiled, and count them."""
+    from faircc_opt.runtime.compile_team import WATCHERS
+
+    displays = []
+
+    def watch(done: int, total: int, kept: bool) -> None:
+        if done == 0:
+            print_message(_COMPILING + (_ONCE if kept else _EVERY_TIME))
+            displays.append(shown.enter_context(status_line()))
+        displays[-1](f"Compiled {done} of {total} kernels", done, total)
+        if done == total:
+            shown.close()
+
+    with ExitStack() as shown:
+        WATCHERS.append(watch)
+        try:
+            yield
+        finally:
+            WATCHERS.remove(watch)

@@ -1,6 +1,5 @@
 """`faircc solve`: the best fair clustering, with a lower bound."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -9,12 +8,11 @@ import typer
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
 from faircc_opt.cli.progress import live_progress, time_left
-from faircc_opt.cli.terminal import print_json, print_message
+from faircc_opt.cli.terminal import print_json, print_message, then_writing
+from faircc_opt.runtime.clock import CLOCK
+from faircc_opt.solver.methods import METHODS
 
-_METHOD_HELP = (
-    "auto, exact, ilp, enumeration, search, matching (the paper's algorithm), lp-round; "
-    "or a baseline: cc, wmatch, ufaircc, ccmerge."
-)
+_METHOD_HELP = "; ".join(f"{method.name} ({method.help})" for method in METHODS.values()) + "."
 
 
 def command(
@@ -39,7 +37,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find the best fair clustering, with a proven lower bound. -o takes a .json or .csv file."""
-    started = time.monotonic()
+    started = CLOCK.now()
     from faircc_opt import solver
     from faircc_opt.io import atomic, results
     from faircc_opt.model import choose_fairness
@@ -71,10 +69,8 @@ def command(
             best_anchor=best_anchor,
             progress=progress,
         )
-    # Printed first, so that a disk that has filled up meanwhile does not lose the answer.
-    if as_json:
-        print_json(result.to_dict() | {"input": loaded.details})
-    else:
-        print(result.summary(), flush=True)
-    if output is not None:
-        loaded.write_result(result, output)
+    with then_writing(output, lambda file: loaded.write_result(result, file)):
+        if as_json:
+            print_json(result.to_dict() | {"input": loaded.details})
+        else:
+            print(result.summary(), flush=True)

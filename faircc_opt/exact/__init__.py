@@ -6,7 +6,7 @@ from faircc_opt.runtime.exports import on_first_use
 _HOMES = {
     "best_interval": "solver.portfolio",
     "enumerate_optimum": "exact.enumeration",
-    "first_clustering": "solver.portfolio",
+    "first_clustering": "solver.starts",
     "prove": "solver.portfolio",
 }
 __all__ = list(_HOMES)

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from itertools import takewhile
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from faircc_opt.model import Answer, Bools, Instance, Ints, canonical, members
 from faircc_opt.runtime.budget import Budget
 
 
 def positive_components(instance: Instance) -> Ints:
+    from scipy.sparse.csgraph import connected_components
+
     labels: Ints = connected_components(instance.excess > -instance.default_weight, directed=False)[1]
     return labels
 

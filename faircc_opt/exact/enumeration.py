@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from faircc_opt.model import Answer, Fairness, Instance, Ints, check_size
+from faircc_opt import limits
+from faircc_opt.model import Answer, Fairness, Instance
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import lean
+from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Int64s
 
-MAX_NODES = 18
 _IMPOSSIBLE = -(1 << 60)
 
 
-def enumerate_optimum(instance: Instance, fairness: Fairness, budget: Budget) -> Answer:
+def enumerate_optimum(instance: Instance, fairness: Fairness, budget: Budget, seed: int = 0) -> Answer:
     """The proven optimum. Within the size limit this takes under a second, so it always runs to the end."""
     n = instance.n
-    check_size("Enumeration", n, MAX_NODES, "Use --method exact.")
+    limits.ENUMERATION.check("Enumeration", n)
     subsets = (np.arange(1 << n)[:, None] >> np.arange(n)) & 1
     inside = ((subsets @ instance.dense()) * subsets).sum(axis=1) // 2
     fair = (subsets @ fairness.matrix(instance)[:, instance.color_ids].T >= 0).all(axis=1)
@@ -26,8 +27,8 @@ def enumerate_optimum(instance: Instance, fairness: Fairness, budget: Budget) ->
     return Answer(labels, instance.positive_total - int(best[-1]))
 
 
-@lean
-def _best_partitions(inside: Ints, best: Ints, first: Ints) -> None:
+@kernel
+def _best_partitions(inside: Int64s, best: Int64s, first: Int64s) -> None:
     """For each set: the most weight that a fair partition joins, and the cluster of its lowest node."""
     for nodes in range(1, len(inside)):
         best[nodes] = _IMPOSSIBLE

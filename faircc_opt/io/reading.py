@@ -12,12 +12,9 @@ from faircc_opt.io.fields import SHEET_DELIMITERS
 from faircc_opt.io.graphs.reading import read_graph
 from faircc_opt.io.options import FilePath, ReadOptions
 from faircc_opt.io.source import Source
-from faircc_opt.io.tables import building, delimited, excel, frames
-from faircc_opt.io.tables.account import account_lines
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Result
 
-_TABLE_READERS = {"csv": delimited.read_delimited, "excel": excel.read_excel, "parquet": frames.read_parquet}
 _GRAPH_ONLY = ("colors", "default_weight", "weights", "weight_scale")
 
 
@@ -73,17 +70,11 @@ def load(data: Any, *, fairness: Fairness | str | None = None, seed: int = 0, **
     settings = ReadOptions(**options)
     asked = Fairness.parse(fairness) if isinstance(fairness, str) else fairness
     if not isinstance(data, str | os.PathLike):
-        source = Source(Path(type(data).__name__), settings)
-        table = frames.from_frame(source, data, building.row_limit(settings))
-        unique = hasattr(data, "iloc") and len(set(map(str, data.index))) == len(data)
-        return _load_table(table, "frame", asked, seed, list(map(str, data.index)) if unique else None)
+        return _load_table(Source(Path(type(data).__name__), settings), "frame", asked, seed, data)
     source = Source(Path(data), settings)
     format = detect_format(source)
     if format in TABLE_FORMATS:
-        table = _TABLE_READERS[format](
-            source, building.wanted_columns(settings), building.row_limit(settings)
-        )
-        return _load_table(table, format, asked, seed, None)
+        return _load_table(source, format, asked, seed)
     instance = read_graph(source, format)
     files = (source.path, *([] if settings.colors is None else [Path(settings.colors)]))
     return Loaded(instance, asked, tuple(source.notes), (), {"format": format, "notes": source.notes}, files)
@@ -110,9 +101,19 @@ def _warned(loaded: Loaded, stacklevel: int) -> Instance:
 
 
 def _load_table(
-    table: Table, format: str, fairness: Fairness | None, seed: int, names: list[str] | None
+    source: Source, format: str, fairness: Fairness | None, seed: int, frame: Any = None
 ) -> Loaded:
-    source = table.source
+    from faircc_opt.io.tables import building, delimited, excel, frames  # a graph needs none of these
+    from faircc_opt.io.tables.account import account_lines
+
+    names, most_rows = None, building.row_limit(source.options)
+    if format == "frame":
+        table = frames.from_frame(source, frame, most_rows)
+        if hasattr(frame, "iloc") and len(set(map(str, frame.index))) == len(frame):
+            names = list(map(str, frame.index))
+    else:
+        readers = {"csv": delimited.read_delimited, "excel": excel.read_excel, "parquet": frames.read_parquet}
+        table = readers[format](source, building.wanted_columns(source.options), most_rows)
     if flags := source.options.given(_GRAPH_ONLY):
         raise source.error(
             f"{flags[0]} is for graphs, and this is read as a table. Drop it, or name the --format."

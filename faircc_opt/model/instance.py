@@ -13,6 +13,7 @@ from scipy import sparse
 
 from faircc_opt.errors import InputError
 from faircc_opt.model import validation
+from faircc_opt.model.adjacency import Adjacency
 from faircc_opt.model.arrays import Ints
 from faircc_opt.model.clustering import canonical
 from faircc_opt.model.fairness import Fairness
@@ -186,6 +187,10 @@ class Instance:
     def complete_unweighted(self) -> bool:
         """Whether every pair weighs +1 or -1, as the paper's guarantees require."""
         return bool((abs(self.distinct_weights) == 1).all())
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return Adjacency.of(self.excess, self.default_weight)
 
     def edges(self) -> tuple[Ints, Ints]:
         """The listed pairs as sorted rows (u, v) with u < v, and their weights."""

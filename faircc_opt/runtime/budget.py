@@ -5,14 +5,14 @@ from __future__ import annotations
 import copy
 import math
 import os
-import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from faircc_opt.errors import InputError
 from faircc_opt.runtime.clock import CLOCK
+from faircc_opt.runtime.signals import on_stop
 
 
 @dataclass(frozen=True)
@@ -85,23 +85,9 @@ class Budget:
         if self._progress is not None:
             self._progress(Progress(stage, cost, lower_bound))
 
-    @contextmanager
-    def catching_interrupt(self) -> Iterator[None]:
-        """Make the first Ctrl-C end the budget, so that the run returns its best answer.
+    def catching_interrupt(self) -> AbstractContextManager[None]:
+        """Make Ctrl-C, SIGTERM and SIGHUP end the budget, so that the run returns its best answer.
 
         A second Ctrl-C raises KeyboardInterrupt. A handler that the program set itself is left alone.
         """
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-
-        def stop(*_: object) -> None:
-            self.interrupt()
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, stop)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        return on_stop(self.interrupt)

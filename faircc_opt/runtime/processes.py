@@ -1,6 +1,8 @@
 """Solvers that cannot be interrupted run as child processes, which can be killed."""
 
+import os
 import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -27,3 +29,8 @@ def run_child(
     finally:
         child.kill()
         child.wait()
+
+
+def same_imports() -> dict[str, str]:
+    """The environment in which a child Python finds the modules that this one does, from any folder."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from faircc_opt.model import Floats, Ints
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import inlined, inner, kernel
+from faircc_opt.runtime.signatures import Float64s, Int64s
 from faircc_opt.search.moves import Moves
 from faircc_opt.search.state import NONE, Graph, State, draw, empty_slot, move, move_cost
 
@@ -12,7 +12,7 @@ from faircc_opt.search.state import NONE, Graph, State, draw, empty_slot, move, 
 _TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
-@lean_inlined
+@inlined
 def _propose_target(graph: Graph, state: State, node: int) -> int:
     """Mostly the cluster of a neighbour; now and then any cluster, or a new one."""
     dice, degree = draw(state, 16), graph.starts[node + 1] - graph.starts[node]
@@ -23,15 +23,15 @@ def _propose_target(graph: Graph, state: State, node: int) -> int:
     return state.label[graph.neighbors[graph.starts[node] + draw(state, degree)]]  # type: ignore[no-any-return]
 
 
-@lean_inlined
-def stays_fair(state: State, source: int, target: int, shift: Ints) -> bool:
+@inlined
+def stays_fair(state: State, source: int, target: int, shift: Int64s) -> bool:
     for row in range(len(shift)):
         if state.slack[source, row] < shift[row] or state.slack[target, row] < -shift[row]:
             return False
     return True
 
 
-@lean_inlined
+@inlined
 def cheapest_to_move(
     graph: Graph, state: State, color: int, source: int, target: int, skip: int
 ) -> tuple[int, int]:
@@ -46,9 +46,9 @@ def cheapest_to_move(
     return best, least
 
 
-@lean
+@inner
 def _try_compound(
-    graph: Graph, state: State, node: int, target: int, steps: Ints, allowance: float, trail: Ints
+    graph: Graph, state: State, node: int, target: int, steps: Int64s, allowance: float, trail: Int64s
 ) -> None:
     """Move `node`, then the cheapest node for each step. Undo it all if the steps cost over `allowance`."""
     source, mover, destination = state.label[node], node, target
@@ -66,8 +66,8 @@ def _try_compound(
     move(graph, state, mover, destination)
 
 
-@lean_inlined
-def _visit(graph: Graph, moves: Moves, state: State, node: int, temperature: float, trail: Ints) -> None:
+@inlined
+def _visit(graph: Graph, moves: Moves, state: State, node: int, temperature: float, trail: Int64s) -> None:
     source, target, color = state.label[node], _propose_target(graph, state, node), graph.color[node]
     if source == target:
         return
@@ -82,8 +82,10 @@ def _visit(graph: Graph, moves: Moves, state: State, node: int, temperature: flo
         _try_compound(graph, state, node, target, moves.steps[plan, : moves.length[plan]], allowance, trail)
 
 
-@lean
-def anneal(graph: Graph, moves: Moves, state: State, temperatures: Floats, trail: Ints, stop: Ints) -> None:
+@kernel
+def anneal(
+    graph: Graph, moves: Moves, state: State, temperatures: Float64s, trail: Int64s, stop: Int64s
+) -> None:
     """One sweep over the nodes at each temperature. `trail` is scratch space for the longest move."""
     for temperature in temperatures:
         for node in range(len(state.label)):

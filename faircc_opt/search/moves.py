@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.model import Ints
+from faircc_opt.runtime.signatures import Grid, Int64s
 
 _ENUMERATED_VECTORS = 3_000
 _MOST_FAIRLETS = 24
@@ -21,10 +22,10 @@ class Moves(NamedTuple):
     colour j the same way, and -(j + 1) brings one back. `shift` is the fairness matrix times the net counts.
     """
 
-    first: Ints
-    steps: Ints
-    length: Ints
-    shift: Ints
+    first: Int64s
+    steps: Grid[Int64s]
+    length: Int64s
+    shift: Grid[Int64s]
 
 
 def small_fairlets(rows: Ints, totals: Ints) -> Ints:

@@ -4,11 +4,12 @@ import numpy as np
 
 from faircc_opt.model import Ints
 from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Int64s
 from faircc_opt.search.state import NONE, Graph
 
 
 @kernel
-def _pivot(graph: Graph, order: Ints, labels: Ints) -> None:
+def _pivot(graph: Graph, order: Int64s, labels: Int64s) -> None:
     for center in order:
         if labels[center] == NONE:
             labels[center] = center

@@ -4,14 +4,14 @@ Unfair clusters shed their weakest surplus nodes into one pool. The pool then tr
 other clusters, and swallows whole ones if it must. At worst it becomes the whole graph, which is fair.
 """
 
-from faircc_opt.model import Ints
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import inlined, inner, kernel
+from faircc_opt.runtime.signatures import Grid, Int64s
 from faircc_opt.search.anneal import cheapest_to_move, stays_fair
 from faircc_opt.search.state import NONE, Graph, State, affinity, draw, empty_slot, move
 
 
-@lean_inlined
-def _violation(state: State, slot: int, shift: Ints, sign: int) -> int:
+@inlined
+def _violation(state: State, slot: int, shift: Int64s, sign: int) -> int:
     """How far a slot would fall short of its rows with `sign` times `shift` added."""
     total = 0
     for row in range(len(shift)):
@@ -19,12 +19,12 @@ def _violation(state: State, slot: int, shift: Ints, sign: int) -> int:
     return total
 
 
-@lean_inlined
+@inlined
 def _unfair(graph: Graph, state: State, slot: int) -> bool:
     return _violation(state, slot, graph.rows[0], 0) > 0
 
 
-@lean
+@inner
 def _shed(graph: Graph, state: State, slot: int, pool: int) -> None:
     """Drop the most over-represented colour until the slot is fair, as an empty one is."""
     while _unfair(graph, state, slot):
@@ -45,7 +45,7 @@ def _shed(graph: Graph, state: State, slot: int, pool: int) -> None:
         move(graph, state, weakest, pool)
 
 
-@lean
+@inner
 def _trade(graph: Graph, state: State, slot: int, pool: int) -> None:
     """Move single nodes either way while the slot stays fair and the pool gets fairer."""
     for color in range(len(graph.totals)):
@@ -63,14 +63,14 @@ def _trade(graph: Graph, state: State, slot: int, pool: int) -> None:
                 move(graph, state, node, target)
 
 
-@lean
+@inner
 def _swallow(graph: Graph, state: State, slot: int, pool: int) -> None:
     for color in range(len(graph.totals)):
         while state.head[slot, color] != NONE:
             move(graph, state, state.head[slot, color], pool)
 
 
-@lean
+@kernel
 def repair(graph: Graph, state: State) -> int:
     """Make every cluster fair, and return the pool's slot."""
     pool, slots = empty_slot(state), len(state.slots)
@@ -90,8 +90,8 @@ def repair(graph: Graph, state: State) -> int:
     return pool
 
 
-@lean
-def chop(graph: Graph, state: State, pool: int, fairlets: Ints, shifts: Ints) -> None:
+@kernel
+def chop(graph: Graph, state: State, pool: int, fairlets: Grid[Int64s], shifts: Grid[Int64s]) -> None:
     """Cut fairlets off a slot while the rest stays fair. Sparse search cannot afford a large pool."""
     turn = misses = 0
     while misses < len(fairlets):

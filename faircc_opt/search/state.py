@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.model import Fairness, Instance, Ints
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import inlined, inner, kernel
+from faircc_opt.runtime.signatures import Grid, Int32s, Int64s, UInt64s
 
 NONE = -1
 _DENSE_NODES = 2_500
@@ -18,33 +19,33 @@ _LEAST_TYPICAL_WEIGHT = 64  # after scaling down
 class Graph(NamedTuple):
     """An instance as kernels read it. Colours that the constraint treats alike are one colour here."""
 
-    starts: Ints
-    neighbors: Ints
-    excess: Ints
-    dense: Ints  # the same excess as a square matrix; empty on large graphs
+    starts: Int64s
+    neighbors: Int32s
+    excess: Int32s
+    dense: Grid[Int32s]  # the same excess as a square matrix; empty on large graphs
     default: int
     unit: float  # the size of a typical weight
-    color: Ints
-    rows: Ints  # the fairness matrix, transposed: one line per colour
-    totals: Ints
+    color: Int32s
+    rows: Grid[Int64s]  # the fairness matrix, transposed: one line per colour
+    totals: Int64s
     tabled: bool
 
 
 class State(NamedTuple):
     """Clusters live in numbered slots, each with a linked list of its nodes per colour."""
 
-    label: Ints
-    after: Ints
-    before: Ints
-    head: Ints
-    counts: Ints
-    size: Ints
-    slack: Ints  # the fairness matrix times each slot's counts
-    table: Ints  # each node's total excess towards each slot; empty on large sparse graphs
-    slots: Ints  # the used slots first, then the empty ones
-    place: Ints  # the inverse of `slots`
-    used: Ints  # one entry: how many slots are in use
-    random: Ints  # one entry: the generator's state
+    label: Int32s
+    after: Int32s
+    before: Int32s
+    head: Grid[Int32s]
+    counts: Grid[Int32s]
+    size: Int32s
+    slack: Grid[Int64s]  # the fairness matrix times each slot's counts
+    table: Grid[Int32s]  # each node's total excess towards each slot; empty on large sparse graphs
+    slots: Int32s  # the used slots first, then the empty ones
+    place: Int32s  # the inverse of `slots`
+    used: Int32s  # one entry: how many slots are in use
+    random: UInt64s  # one entry: the generator's state
 
 
 def is_tabled(instance: Instance) -> bool:
@@ -116,7 +117,7 @@ def new_state(graph: Graph) -> State:
     return state
 
 
-@lean
+@kernel
 def _fill(graph: Graph, state: State) -> None:
     for node in range(len(state.label)):
         _link(graph, state, node, 0)
@@ -125,14 +126,14 @@ def _fill(graph: Graph, state: State) -> None:
                 state.table[0, node] += graph.excess[entry]
 
 
-@lean_inlined
+@inlined
 def draw(state: State, below: int) -> int:
     """A random whole number from 0 to `below` - 1, by a 64-bit linear congruential generator."""
     state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64((state.random[0] >> np.uint64(32)) * np.uint64(below) >> np.uint64(32))  # type: ignore[return-value]
 
 
-@lean_inlined
+@inlined
 def affinity(graph: Graph, state: State, node: int, slot: int) -> int:
     """The weight between a node and the other nodes of a slot."""
     total: int = graph.default * (state.size[slot] - (state.label[node] == slot))
@@ -143,25 +144,25 @@ def affinity(graph: Graph, state: State, node: int, slot: int) -> int:
     return total
 
 
-@lean_inlined
+@inlined
 def move_cost(graph: Graph, state: State, node: int, target: int) -> int:
     return affinity(graph, state, node, state.label[node]) - affinity(graph, state, node, target)
 
 
-@lean_inlined
+@inlined
 def empty_slot(state: State) -> int:
     """An empty slot, or the last used one if all are taken."""
     return state.slots[min(state.used[0], len(state.slots) - 1)]  # type: ignore[no-any-return]
 
 
-@lean_inlined
+@inlined
 def _exchange_slots(state: State, slot: int, place: int) -> None:
     other = state.slots[place]
     state.slots[state.place[slot]], state.place[other] = other, state.place[slot]
     state.slots[place], state.place[slot] = slot, place
 
 
-@lean_inlined
+@inlined
 def _link(graph: Graph, state: State, node: int, slot: int) -> None:
     color = graph.color[node]
     second = state.head[slot, color]
@@ -178,7 +179,7 @@ def _link(graph: Graph, state: State, node: int, slot: int) -> None:
         state.slack[slot, row] += graph.rows[color, row]
 
 
-@lean_inlined
+@inlined
 def _unlink(graph: Graph, state: State, node: int) -> None:
     slot, color = state.label[node], graph.color[node]
     before, after = state.before[node], state.after[node]
@@ -197,7 +198,7 @@ def _unlink(graph: Graph, state: State, node: int) -> None:
         _exchange_slots(state, slot, state.used[0])
 
 
-@lean
+@inner
 def move(graph: Graph, state: State, node: int, target: int) -> None:
     source = state.label[node]
     _unlink(graph, state, node)
@@ -217,8 +218,8 @@ def move(graph: Graph, state: State, node: int, target: int) -> None:
             gains[graph.neighbors[entry]] += graph.excess[entry]
 
 
-@lean
-def load(graph: Graph, state: State, labels: Ints) -> None:
+@kernel
+def load(graph: Graph, state: State, labels: Int64s) -> None:
     """Take on a clustering, in a state that depends on nothing but `labels`."""
     for node in range(len(labels)):
         # Labels past the last slot wrap around. That merges clusters, which keeps them fair.
@@ -237,7 +238,7 @@ def load(graph: Graph, state: State, labels: Ints) -> None:
             used += 1
 
 
-@lean
+@kernel
 def joined_weight(graph: Graph, state: State) -> int:
     """The total weight inside clusters. The cost is a constant less this."""
     total = 0

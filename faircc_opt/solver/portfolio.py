@@ -4,25 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from faircc_opt import bounds
+from faircc_opt import bounds, limits
+from faircc_opt.bounds.bound import Bound
 from faircc_opt.exact.branch_price.incumbent import cost_step, round_up
 from faircc_opt.exact.branch_price.tree import MAX_NODES, branch_and_price
 from faircc_opt.exact.components import positive_components, solve_apart
 from faircc_opt.model import Answer, Fairness, Instance, Ints, check_size
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.search import local_search
+from faircc_opt.solver.starts import first_clustering
 
 _QUICK_PROOF_NODES = 100  # up to here the proof usually ends before a semidefinite bound would
 _HOPEFUL_NODES = 400  # past here `auto` spends its time on the search and the bound alone
+_EXACT_BOUND_NODES = 300
 _SPLIT_NODES = 20  # a smaller graph is solved whole sooner than its parts are set up
 _SPLIT_PAIRS = 5_000_000
 _LAST_BOUND_SECONDS = 0.2
-
-
-def first_clustering(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Ints:
-    """A start for a proof or a bound, for an effort in proportion to theirs."""
-    effort = 0 if instance.n <= 20 else min(0.5, instance.n / 600)
-    return local_search(instance, fairness, budget, seed=seed, effort=effort).labels
 
 
 def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
@@ -52,6 +49,19 @@ def best_interval(instance: Instance, fairness: Fairness, budget: Budget, seed: 
         instance, fairness, budget.part(0.3 if instance.n <= 3_000 else 0.55), seed=seed
     ).labels
     return Answer(labels, _relaxation_bound(instance, fairness, budget, labels, seed))
+
+
+def best_bound(instance: Instance, fairness: Fairness, budget: Budget, method: str, seed: int) -> Bound:
+    """`faircc bound`: a short search first lets a relaxation stop once it has proven that clustering."""
+    if method == "auto" and instance.n <= _EXACT_BOUND_NODES:
+        answer = prove(instance, fairness, budget, seed)
+        met = answer.lower_bound == instance.cost(answer.labels)
+        details = {"stopped": "incumbent" if met else "time", "converged": met}
+        return Bound(float(answer.lower_bound), "exact", details)
+    start = None
+    if method != "cheap" and instance.n <= limits.LP_ROUNDING.most:
+        start = local_search(instance, fairness, budget.part(0.1), seed=seed, effort=0.1).labels
+    return bounds.lower_bound(instance, fairness, budget, method=method, incumbent=start, seed=seed)
 
 
 def _relaxation_bound(instance: Instance, fairness: Fairness, budget: Budget, labels: Ints, seed: int) -> int:

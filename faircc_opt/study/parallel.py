@@ -14,6 +14,7 @@ from typing import TypeVar
 
 from faircc_opt.model import InputError, SolverError, import_extra
 from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.signals import STOPS, ignore_stops
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -22,6 +23,10 @@ _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 10
 _QUEUED_PER_CORE = 4
 _QUEUED_ON_CLUSTER = 2000
+_TIDYING_SECONDS = 2  # that a worker's task gets to remove its child processes and scratch files
+
+_WORKER_BUDGET = Budget(threads=1)
+_BUSY: list[threading.Event] = []
 
 
 def as_finished(
@@ -53,14 +58,19 @@ def as_finished(
 
 
 def _on_one_thread(function: Callable[[Task, Budget], Outcome], task: Task) -> Outcome:
-    return function(task, Budget(threads=1))
+    _BUSY.append(done := threading.Event())
+    try:
+        return function(task, _WORKER_BUDGET.part())
+    finally:
+        _BUSY.remove(done)
+        done.set()
 
 
 @contextmanager
 def _interrupt_held() -> Iterator[None]:
-    """Hold Ctrl-C back. A worker started here inherits that, and so cannot be hit while it starts up."""
+    """Hold stop signals back. A worker started here inherits that, so it cannot be hit while it starts."""
     mask = getattr(signal, "pthread_sigmask", lambda *_: None)
-    before = mask(getattr(signal, "SIG_BLOCK", None), {signal.SIGINT})
+    before = mask(getattr(signal, "SIG_BLOCK", None), STOPS)
     try:
         yield
     finally:
@@ -90,9 +100,12 @@ def _follow_parent(lifeline: Connection) -> None:
     def leave_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv()
+        _WORKER_BUDGET.interrupt()
+        for done in _BUSY.copy():
+            done.wait(_TIDYING_SECONDS)
         os._exit(0)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ignore_stops()
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 

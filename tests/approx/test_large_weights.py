@@ -6,6 +6,7 @@ import tempfile
 import numpy as np
 import pytest
 
+from faircc_opt import limits
 from faircc_opt.approx import fair_matching, fairlets
 from faircc_opt.approx import large_weights as large
 from faircc_opt.approx.bmatching import flow
@@ -95,6 +96,6 @@ def test_a_flow_with_no_scratch_folder(monkeypatch, tmp_path):
 
 
 def test_size_limit(monkeypatch):
-    monkeypatch.setattr(fairlets, "MAX_NODES", 10)
+    monkeypatch.setattr(limits, "MATCHING", limits.MATCHING._replace(most=10))
     with pytest.raises(TooLargeError, match="--method search"):
         fair_matching(*graph(0, "1:1", 0.1), Budget())

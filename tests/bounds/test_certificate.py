@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from oracle import MODELS, fair_partitions, optimum, random_case
 
-from faircc_opt.bounds.certificate import Dual, certify, rounded_up
+from faircc_opt.bounds.bound import rounded_up
+from faircc_opt.bounds.certificate import Dual, certify
 from faircc_opt.bounds.rows import fairness_rows
-from faircc_opt.exact.ilp import cbc
+from faircc_opt.exact.ilp import cbc, inequalities
 from faircc_opt.exact.ilp import program as ilp
 from faircc_opt.model import Fairness, Instance, choose_fairness
 from faircc_opt.runtime.budget import Budget

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from faircc_opt import solve, write
+from faircc_opt import read, solve, write
 from faircc_opt.model import MissingExtraError, import_extra
 from faircc_opt.study.generators.recipes import generate
 
@@ -35,7 +35,10 @@ def test_ctrl_c_returns_the_best_so_far(method):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_ctrl_c_at_a_terminal_leaves_no_process_and_no_file(tmp_path):
+@pytest.mark.parametrize(
+    ("stop", "send"), [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGHUP, os.killpg)]
+)
+def test_a_stop_keeps_the_answer_and_leaves_no_process_and_no_file(tmp_path, stop, send):
     write(generate(*HARD), tmp_path / "hard.json")
     (scratch := tmp_path / "scratch").mkdir()
     flags = ["--method", "ilp", "--time-limit", "60", "--json"]
@@ -48,12 +51,38 @@ def test_ctrl_c_at_a_terminal_leaves_no_process_and_no_file(tmp_path):
         start_new_session=True,
     ) as run:
         assert any("integer program" in line for line in run.stderr)  # progress shows on a long run
-        os.killpg(run.pid, signal.SIGINT)
+        for _ in range(1 if stop == signal.SIGINT else 2):  # `timeout` and shells send theirs twice
+            send(run.pid, stop)
         result = json.loads(run.communicate(timeout=60)[0])
     assert (run.returncode, result["interrupted"], result["fair"]) == (0, True, True)
     assert not list(scratch.iterdir())
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
+
+
+def test_a_closed_terminal_does_not_lose_the_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "faircc_opt", "solve", SMALL, "-o", tmp_path / "r.json"]
+    subprocess.run(command, stdout=writer, stderr=writer, timeout=300)
+    os.close(writer)
+    assert json.loads((tmp_path / "r.json").read_text())["status"] == "optimal"
+
+
+def test_a_run_under_nohup_ignores_the_hangup():
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        result = solve(read(SMALL), method="search", progress=lambda _: signal.raise_signal(signal.SIGHUP))
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    assert not result.interrupted
+
+
+def test_a_small_run_loads_only_what_it_uses():
+    program = "import sys, faircc_opt as f; f.solve(f.read(sys.argv[1])); print(*sys.modules)"
+    loaded = set(python("-c", program, SMALL.with_name("karate.json")).stdout.split())
+    assert "highspy" in loaded
+    assert not loaded & {"networkx", "pulp", "ortools", "matplotlib", "faircc_opt.io.tables.building"}
 
 
 def test_only_the_first_run_compiles(tmp_path):

@@ -10,9 +10,10 @@ import numpy as np
 from faircc_opt.approx.bmatching.costs import NONE, TIE_BITS, Costs, Scan, Shortlist
 from faircc_opt.approx.bmatching.flow import Network, min_cost_flow_within
 from faircc_opt.approx.bmatching.network import Arcs, Matched, matched_rows, matching_network
-from faircc_opt.model import Bools, Ints
+from faircc_opt.model import Ints
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Flags, Int64s
 
 _ARCS_PER_COLUMN = 6
 _KEPT_PER_COLUMN = 10
@@ -103,11 +104,11 @@ def _settle(distances: Ints, network: Network, flow: Ints, budget: Budget) -> No
     starts = np.searchsorted(tails[order], np.arange(len(distances) + 1))
     changed = np.ones(len(distances), dtype=bool)
     while changed.any() and not budget.expired():
-        _relax(starts, heads, lengths, distances, changed)
+        _relax(starts, heads.astype(np.int64, copy=False), lengths, distances, changed)
 
 
 @kernel
-def _relax(starts: Ints, heads: Ints, lengths: Ints, distances: Ints, changed: Bools) -> None:
+def _relax(starts: Int64s, heads: Int64s, lengths: Int64s, distances: Int64s, changed: Flags) -> None:
     for tail in range(len(distances)):
         if changed[tail]:
             changed[tail] = False

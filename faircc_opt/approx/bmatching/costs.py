@@ -10,7 +10,8 @@ import numpy as np
 
 from faircc_opt.approx.bmatching.network import Hub
 from faircc_opt.model import Ints
-from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.compiled import inner, kernel
+from faircc_opt.runtime.signatures import Grid, Int64s
 
 NONE = 1 << 62
 TIE_BITS = 8
@@ -19,20 +20,20 @@ TIE_BITS = 8
 class Shortlist(NamedTuple):
     """For each row (or column), the entries of least key, in rising order. Empty places have the key NONE."""
 
-    keys: Ints
-    partners: Ints
-    costs: Ints
-    bars: Ints  # the last key of each list, which a new entry must beat
-    salts: Ints  # random; they spread ties, which would otherwise all fall on the first few rows
+    keys: Grid[Int64s]
+    partners: Grid[Int64s]
+    costs: Grid[Int64s]
+    bars: Int64s  # the last key of each list, which a new entry must beat
+    salts: Int64s  # random; they spread ties, which would otherwise all fall on the first few rows
 
 
 class Scan(NamedTuple):
     """One pass over a matrix. It reads `prices` and `matched`, and fills in the rest."""
 
-    prices: Ints
-    matched: Ints
-    matched_costs: Ints
-    least: Ints  # each column's least reduced cost; it starts at that of the hub
+    prices: Int64s
+    matched: Int64s
+    matched_costs: Int64s
+    least: Int64s  # each column's least reduced cost; it starts at that of the hub
     by_row: Shortlist
     by_column: Shortlist
 
@@ -56,18 +57,18 @@ class StoredCosts:
 
     def scan(self, scan: Scan, first: int, last: int) -> None:
         every_row = np.arange(self._columns.shape[1])
-        block = self._columns[first:last].astype(np.int64, copy=False)
+        block = np.require(self._columns[first:last], np.int64, ("C", "W"))
         _scan_block(scan, first, every_row, block)
 
 
 @kernel
-def _scan_block(scan: Scan, first: int, every_row: Ints, block: Ints) -> None:
+def _scan_block(scan: Scan, first: int, every_row: Int64s, block: Grid[Int64s]) -> None:
     for offset in range(len(block)):
         scan_column(scan, first + offset, every_row, block[offset])
 
 
-@kernel
-def scan_column(scan: Scan, column: int, rows: Ints, costs: Ints) -> None:
+@inner
+def scan_column(scan: Scan, column: int, rows: Int64s, costs: Int64s) -> None:
     """Take in the entries `costs[row]` of one column, for each of `rows`."""
     prices, row_bars, row_salts = scan.prices, scan.by_row.bars, scan.by_row.salts
     least, bar, salt = scan.least[column], NONE, scan.by_column.salts[column]
@@ -84,7 +85,7 @@ def scan_column(scan: Scan, column: int, rows: Ints, costs: Ints) -> None:
             _insert(scan.by_row, row, key, column, costs[row])
 
 
-@kernel
+@inner
 def _insert(shortlist: Shortlist, owner: int, key: int, partner: int, cost: int) -> int:
     """Put an entry in its place, dropping the last. Returns the new bar."""
     keys, partners, costs = shortlist.keys, shortlist.partners, shortlist.costs

@@ -1,6 +1,5 @@
 """Min-cost flow: the one place that touches OR-Tools."""
 
-import os
 import sys
 import tempfile
 from contextlib import suppress
@@ -11,7 +10,7 @@ import numpy as np
 
 from faircc_opt.model import Ints, SolverError
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.processes import run_child
+from faircc_opt.runtime.processes import run_child, same_imports
 
 # A flow of this size, counting a node as ten arcs, takes some tenths of a second.
 _QUICK_SIZE = 400_000
@@ -48,9 +47,8 @@ def min_cost_flow_within(network: Network, budget: Budget) -> Ints | None:
         with suppress(OSError), tempfile.TemporaryDirectory(prefix="faircc-") as name:
             folder = Path(name)
             np.savez(folder / "network.npz", *network)
-            same_imports = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
             command = [sys.executable, "-c", f"from {__name__} import _serve; _serve()"]
-            if run_child(command, folder, budget, os.environ | same_imports) == 0:
+            if run_child(command, folder, budget, same_imports()) == 0:
                 return np.asarray(np.load(folder / "flow.npy"))
     # Also the fallback where no child can run, and the way that a child's error reaches the user.
     return None if budget.expired() else min_cost_flow(network)

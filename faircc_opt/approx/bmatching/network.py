@@ -6,6 +6,7 @@ import numpy as np
 
 from faircc_opt.approx.bmatching.flow import Network, min_cost_flow
 from faircc_opt.model import Ints
+from faircc_opt.runtime.signatures import Int64s
 
 
 class Arcs(NamedTuple):
@@ -17,8 +18,8 @@ class Arcs(NamedTuple):
 class Hub(NamedTuple):
     """A route from any column j to any row i, at `column_costs[j] + row_costs[i]`."""
 
-    row_costs: Ints
-    column_costs: Ints
+    row_costs: Int64s
+    column_costs: Int64s
 
 
 class Matched(NamedTuple):

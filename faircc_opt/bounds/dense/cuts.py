@@ -8,7 +8,8 @@ A cut is stored as its entries `+(node + 1)` and `-(node + 1)`, by falling node,
 import numpy as np
 
 from faircc_opt.model import Floats, Ints
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.runtime.compiled import inlined, kernel
+from faircc_opt.runtime.signatures import Float64s, Grid, Int8s, Int16s, Int32s, Int64s
 
 # The search runs on whole numbers, with the node in the low bits, so that an arg-max is a vector maximum.
 _ONE = 1 << 13
@@ -46,8 +47,8 @@ def first_copies(cuts: Ints) -> Ints:
     return np.flatnonzero(fresh)
 
 
-@lean
-def _mark_fresh(cuts: Ints, table: Ints, fresh: Ints) -> None:
+@kernel
+def _mark_fresh(cuts: Grid[Int16s], table: Int64s, fresh: Int8s) -> None:
     mask = len(table) - 1
     for cut in range(len(cuts)):
         key = 1
@@ -63,8 +64,10 @@ def _mark_fresh(cuts: Ints, table: Ints, fresh: Ints) -> None:
         table[slot] = key
 
 
-@lean
-def _grow_all(levels: Ints, pairs: Ints, cuts: Ints, scores: Floats, tolerance: int, pull: Ints) -> None:
+@kernel
+def _grow_all(
+    levels: Grid[Int16s], pairs: Int64s, cuts: Grid[Int16s], scores: Float64s, tolerance: int, pull: Int32s
+) -> None:
     """Score each cut by its distance from x, or 0 if it is not violated."""
     for index in range(len(pairs)):
         centre, leaf = divmod(pairs[index], len(levels))
@@ -75,8 +78,10 @@ def _grow_all(levels: Ints, pairs: Ints, cuts: Ints, scores: Floats, tolerance: 
             _sort_by_node(cut, size)
 
 
-@lean_inlined
-def _grow(levels: Ints, centre: int, leaf: int, cut: Ints, tolerance: int, pull: Ints) -> tuple[int, int]:
+@inlined
+def _grow(
+    levels: Grid[Int16s], centre: int, leaf: int, cut: Int16s, tolerance: int, pull: Int32s
+) -> tuple[int, int]:
     """Add the best leaf while one adds to the violation. `pull[t]` is what leaf t would add.
 
     A pull only falls, so the centre and the leaves, whose pull starts at or is set to 0, never return.
@@ -98,8 +103,8 @@ def _grow(levels: Ints, centre: int, leaf: int, cut: Ints, tolerance: int, pull:
     return size, violation
 
 
-@lean_inlined
-def _subtract(pull: Ints, row: Ints) -> int:
+@inlined
+def _subtract(pull: Int32s, row: Int16s) -> int:
     best = np.int32(0)
     for node in range(len(pull)):
         value = np.int32(pull[node] - (row[node] << _NODE_BITS))
@@ -108,8 +113,8 @@ def _subtract(pull: Ints, row: Ints) -> int:
     return int(best)
 
 
-@lean_inlined
-def _sort_by_node(cut: Ints, size: int) -> None:
+@inlined
+def _sort_by_node(cut: Int16s, size: int) -> None:
     for end in range(1, size):
         place, entry = end, cut[end]
         while place > 0 and abs(cut[place - 1]) < abs(entry):

@@ -11,7 +11,8 @@ from scipy.linalg import blas
 from faircc_opt.bounds.dense.cuts import first_copies
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats, Ints
-from faircc_opt.runtime.compiled import kernel, lean
+from faircc_opt.runtime.compiled import kernel, plain_kernel
+from faircc_opt.runtime.signatures import Float32s, Float64s, Grid, Int16s
 
 _ROW_PASSES = 2
 
@@ -60,8 +61,8 @@ class Polytope:
         blas.ssyr2k(1.0, self._columns, steps.T, beta=1.0, c=self.unclipped.T, overwrite_c=True)
 
 
-@lean
-def _clip(unclipped: Floats, point: Floats) -> None:
+@kernel
+def _clip(unclipped: Grid[Float32s], point: Grid[Float32s]) -> None:
     for u in range(len(point)):
         source, target = unclipped[u], point[u]
         for v in range(u):
@@ -69,8 +70,8 @@ def _clip(unclipped: Floats, point: Floats) -> None:
         source[u] = target[u] = 1
 
 
-@kernel
-def _sweep_cuts(unclipped: Floats, cuts: Ints, multipliers: Floats) -> None:
+@plain_kernel
+def _sweep_cuts(unclipped: Grid[Float32s], cuts: Grid[Int16s], multipliers: Float32s) -> None:
     zero, one, width = np.float32(0), np.float32(1), cuts.shape[1]
     flat, n = unclipped.reshape(-1), len(unclipped)
     places, signs = np.empty(width * width, dtype=np.uint32), np.empty(width * width, dtype=np.float32)
@@ -95,9 +96,15 @@ def _sweep_cuts(unclipped: Floats, cuts: Ints, multipliers: Floats) -> None:
                 flat[places[pair]] += step * signs[pair]
 
 
-@lean
+@kernel
 def _step_rows(
-    normals: Floats, gram: Floats, low: Floats, high: Floats, before: Floats, steps: Floats, crossed: Floats
+    normals: Grid[Float64s],
+    gram: Grid[Float64s],
+    low: Grid[Float64s],
+    high: Grid[Float64s],
+    before: Grid[Float64s],
+    steps: Grid[Float64s],
+    crossed: Grid[Float64s],
 ) -> None:
     """Steps for the row multipliers that move each activity by between `low` and `high`.
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faircc_opt.bounds.bound import Bound
-from faircc_opt.bounds.certificate import certify, rounded_up
+from faircc_opt.bounds.bound import Bound, rounded_up
+from faircc_opt.bounds.certificate import certify
 from faircc_opt.bounds.dense import cuts
 from faircc_opt.bounds.dense.admm import Admm
 from faircc_opt.bounds.dense.cone import Cone

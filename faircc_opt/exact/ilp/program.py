@@ -15,16 +15,15 @@ from itertools import count, islice
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from faircc_opt import limits
 from faircc_opt.exact.ilp import inequalities
 from faircc_opt.exact.ilp.cbc import Cbc, Crashed, Outcome, Stopped
 from faircc_opt.exact.ilp.inequalities import Pair, Row
-from faircc_opt.exact.ilp.pair_model import PairModel, export_model, textbook_model, textbook_rows
-from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints, check_size
+from faircc_opt.exact.ilp.pair_model import PairModel, textbook_rows
+from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints
 from faircc_opt.runtime.budget import Budget
 
-__all__ = ["MAX_NODES", "export_model", "solve_ilp", "solve_textbook", "textbook_model"]
-
-MAX_NODES = 250
+MAX_NODES = limits.ILP.most
 
 # CBC's tolerances are near 1e-7. Below these sizes they add up to far less than one unit of cost or count.
 _TRUSTED_TOTAL_WEIGHT = 10**6
@@ -43,7 +42,7 @@ def solve_ilp(
     instance: Instance, fairness: Fairness, budget: Budget, *, start: Ints | None = None, seed: int = 0
 ) -> Answer:
     """The fair optimum, or the best fair clustering and bound in the time. `start` is one to beat."""
-    check_size("--method ilp", instance.n, MAX_NODES, "Use --method auto or search.")
+    limits.ILP.check("--method ilp", instance.n)
     program = _Program(instance, fairness, budget, start, seed)
     return program.run(program.solve_lazily)
 

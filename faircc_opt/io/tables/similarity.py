@@ -17,7 +17,8 @@ from scipy import sparse
 from faircc_opt.errors import InputError, check_size
 from faircc_opt.model.arrays import Floats, Ints
 from faircc_opt.model.instance import Instance
-from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.compiled import kernel, plain_kernel
+from faircc_opt.runtime.signatures import Float64s, Grid, Int64s, UInt32s
 
 DEFAULT_POSITIVE_SHARE = 0.25
 MAX_ROWS = 50_000  # a pair of ranks must fit 32 bits
@@ -113,7 +114,7 @@ def _signed(
     n = nodes.n
 
     def keys(u: int, first: int) -> NDArray[np.int64]:
-        return _pair_keys(distances(u, first), ranks[first:], ranks[u])
+        return _pair_keys(distances(u, first), ranks[first:], int(ranks[u]))
 
     if threshold is None:
         count = _wanted(n, positive_share)
@@ -169,8 +170,8 @@ def _positive_matrix(keys: Keys, n: int, last: int, count: int) -> sparse.csr_ar
     return sparse.csr_array((np.full(2 * count, 2, dtype=np.int32), indices, starts), shape=(n, n))
 
 
-@kernel
-def _gower_distances(values: Floats, u: int, first: int) -> Floats:
+@plain_kernel
+def _gower_distances(values: Grid[Float64s], u: int, first: int) -> Floats:
     """The mean difference over the features that both rows have; 1 if they share none."""
     size = values.shape[1] - first
     total, shared = np.zeros(size), np.zeros(size)
@@ -187,8 +188,8 @@ def _gower_distances(values: Floats, u: int, first: int) -> Floats:
     return total
 
 
-@kernel
-def _pair_keys(distances: Floats, ranks: Ints, own: int) -> NDArray[np.int64]:
+@plain_kernel
+def _pair_keys(distances: Float64s, ranks: UInt32s, own: int) -> NDArray[np.int64]:
     """Each step of the scramble is one-to-one on 32 bits, so no two pairs share a key."""
     keys = np.empty(len(distances), dtype=np.int64)
     for v in range(len(distances)):
@@ -200,7 +201,7 @@ def _pair_keys(distances: Floats, ranks: Ints, own: int) -> NDArray[np.int64]:
 
 
 @kernel
-def _tally(keys: Ints, first_bucket: int, shift: int, buckets: Ints) -> None:
+def _tally(keys: Int64s, first_bucket: int, shift: int, buckets: Int64s) -> None:
     for key in keys:
         bucket = (key >> shift) - first_bucket
         if 0 <= bucket < len(buckets):

@@ -36,7 +36,7 @@ class Algorithm:
     function: Baseline | None = None
 
     def __post_init__(self) -> None:
-        choices = {"method": solver.METHODS, "anchor_step": solver.ANCHOR_STEPS, "ties": TIES}
+        choices = {"method": tuple(solver.METHODS), "anchor_step": tuple(solver.ANCHOR_STEPS), "ties": TIES}
         for name, known in choices.items():
             if (value := getattr(self, name)) not in known:
                 what = name.replace("_", " ")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from faircc_opt.model import Bools, Ints
-from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.compiled import inner, kernel, plain_kernel
+from faircc_opt.runtime.signatures import Flags, Grid, Int64s, UInt16s
 
 _NEVER = -(1 << 60)
 
 
 @kernel
-def pair_sums(matrix: Ints, sums: Ints) -> None:
+def pair_sums(matrix: Grid[Int64s], sums: Int64s) -> None:
     """Fill `sums[S]` with the total of a symmetric matrix over the pairs inside S."""
     sums[0] = 0
     for node in range(len(matrix)):
@@ -23,7 +23,7 @@ def pair_sums(matrix: Ints, sums: Ints) -> None:
 
 
 @kernel
-def list_splits(wholes: Ints, fair: Bools, usable: Bools, starts: Ints, parts: Ints) -> None:
+def list_splits(wholes: Int64s, fair: Flags, usable: Flags, starts: Int64s, parts: UInt16s) -> None:
     """For each whole, the usable parts that hold its lowest node and leave a fair rest.
 
     Parts that do not fit are only counted, so that a first call can find the size of `parts`.
@@ -42,7 +42,9 @@ def list_splits(wholes: Ints, fair: Bools, usable: Bools, starts: Ints, parts: I
 
 
 @kernel
-def best_partitions(wholes: Ints, starts: Ints, parts: Ints, gain: Ints, best: Ints, first: Ints) -> None:
+def best_partitions(
+    wholes: Int64s, starts: Int64s, parts: UInt16s, gain: Int64s, best: Int64s, first: Int64s
+) -> None:
     """Fill `best[S]` with the most gain of a partition of S, and `first[S]` with one of its parts.
 
     The wholes ascend, so the rest of each is done before it.
@@ -58,9 +60,16 @@ def best_partitions(wholes: Ints, starts: Ints, parts: Ints, gain: Ints, best: I
         best[whole], first[whole] = most, chosen
 
 
-@kernel
+@plain_kernel
 def best_tie(
-    wholes: Ints, starts: Ints, parts: Ints, gain: Ints, best: Ints, sums: Ints, shares: Ints, found: Ints
+    wholes: Int64s,
+    starts: Int64s,
+    parts: UInt16s,
+    gain: Int64s,
+    best: Int64s,
+    sums: Int64s,
+    shares: Grid[Int64s],
+    found: Int64s,
 ) -> int:
     """Of the partitions that reach `best`, put in `found` the one of highest score, and return the score.
 
@@ -95,8 +104,8 @@ def best_tie(
     return most
 
 
-@kernel
-def _added_score(path: Ints, last: int, sums: Ints, shares: Ints) -> int:
+@inner
+def _added_score(path: Int64s, last: int, sums: Int64s, shares: Grid[Int64s]) -> int:
     part = path[last]
     score: int = shares[last, last] * sums[part]
     for i in range(last):
@@ -104,8 +113,8 @@ def _added_score(path: Ints, last: int, sums: Ints, shares: Ints) -> int:
     return score
 
 
-@kernel
-def _position(ascending: Ints, value: int) -> int:
+@inner
+def _position(ascending: Int64s, value: int) -> int:
     low, high = 0, len(ascending) - 1
     while low < high:
         middle = (low + high) // 2
@@ -113,8 +122,8 @@ def _position(ascending: Ints, value: int) -> int:
     return low
 
 
-@kernel
-def count_pivot_orders(positive: Ints, orders: int, together: Ints) -> None:
+@plain_kernel
+def count_pivot_orders(positive: Int64s, orders: int, together: Grid[Int64s]) -> None:
     """Add to `together[u, v]`, for u <= v, the number of node orders in which pivot joins u and v.
 
     `positive[u]` is u with its positive neighbours. The orders that leave a set of nodes free divide evenly

@@ -9,9 +9,9 @@ import pulp
 import pytest
 from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, random_case
 
-from faircc_opt.exact.ilp import cbc, inequalities
+from faircc_opt.exact.ilp import cbc, export_model, inequalities
 from faircc_opt.exact.ilp import program as ilp
-from faircc_opt.exact.ilp.program import export_model, solve_ilp, solve_textbook
+from faircc_opt.exact.ilp.program import solve_ilp, solve_textbook
 from faircc_opt.model import Fairness, InputError, Instance, SolverError, TooLargeError, choose_fairness
 from faircc_opt.runtime.budget import Budget
 
@@ -155,6 +155,22 @@ def test_refusals(tmp_path):
         export_model(Instance.from_edges(121, []), Fairness(), tmp_path / "model.lp")
     with pytest.raises(TooLargeError, match="--method auto"):
         solve_ilp(Instance.from_edges(251, []), Fairness(), Budget())
+
+
+@posix
+def test_a_cbc_that_cannot_run_is_passed_over_and_a_named_one_is_not(monkeypatch, tmp_path):
+    (tmp_path / "cbc").symlink_to(cbc.find_cbc())
+    (foreign := tmp_path / "foreign").write_bytes(
+        b"\xcf\xfa\xed\xfe" + bytes(100)
+    )  # another system's program
+    foreign.chmod(0o755)
+    monkeypatch.setattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", str(foreign))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cbc.find_cbc() == str(tmp_path / "cbc")
+    assert_optimal(solve_ilp(*random_case(0), Budget()), *random_case(0))
+    monkeypatch.setenv("FAIRCC_CBC", str(foreign))
+    with pytest.raises(SolverError, match=r"foreign does not start.*FAIRCC_CBC"):
+        cbc.find_cbc()
 
 
 def test_missing_cbc(monkeypatch, tmp_path):

@@ -7,8 +7,9 @@ import numpy as np
 from faircc_opt.exact.branch_price.pricing.majorant import SWEEPS, Majorant
 from faircc_opt.exact.branch_price.pricing.polyhedron import Rows
 from faircc_opt.exact.branch_price.pricing.semidefinite import FREE
-from faircc_opt.model import Bools, Floats, Ints
-from faircc_opt.runtime.compiled import lean_reordered
+from faircc_opt.model import Floats
+from faircc_opt.runtime.compiled import inner, kernel
+from faircc_opt.runtime.signatures import Flags, Float64s, Grid, Int64s
 
 _OVERSTEP = 1.3
 _NODES_PER_FIND = 30
@@ -17,12 +18,12 @@ _NODES_PER_FIND = 30
 class Stack(NamedTuple):
     """For each depth, the majorant as a function of the free groups, and a point x in the unit box."""
 
-    constant: Floats
-    linear: Floats
-    gradient: Floats
-    x: Floats
-    free: Floats  # 1 or 0, as a factor in sums
-    doomed: Ints  # scratch: the value that each group is forced to, or FREE
+    constant: Float64s
+    linear: Grid[Float64s]
+    gradient: Grid[Float64s]
+    x: Grid[Float64s]
+    free: Grid[Float64s]  # 1 or 0, as a factor in sums
+    doomed: Int64s  # scratch: the value that each group is forced to, or FREE
 
 
 def new_stack(majorant: Majorant, x: Floats) -> Stack:
@@ -34,8 +35,8 @@ def new_stack(majorant: Majorant, x: Floats) -> Stack:
     return stack
 
 
-@lean_reordered
-def bound(majorant: Majorant, stack: Stack, depth: int, floor: float) -> float:
+@inner
+def _bound(majorant: Majorant, stack: Stack, depth: int, floor: float) -> float:
     """An upper bound on the majorant over the box: a concave function lies under its tangent plane at any x.
 
     Coordinate ascent improves x until it is clear on which side of `floor` the maximum lies.
@@ -59,7 +60,7 @@ def bound(majorant: Majorant, stack: Stack, depth: int, floor: float) -> float:
     return upper
 
 
-@lean_reordered
+@inner
 def _fix(majorant: Majorant, stack: Stack, depth: int, v: int, value: int) -> None:
     free, gradient, linear = stack.free[depth], stack.gradient[depth], stack.linear[depth]
     column, base, slope = majorant.hessian[v], majorant.base[value, v], majorant.slope[value, v]
@@ -74,7 +75,7 @@ def _fix(majorant: Majorant, stack: Stack, depth: int, v: int, value: int) -> No
     stack.constant[depth] += change
 
 
-@lean_reordered
+@inner
 def _push(majorant: Majorant, stack: Stack, depth: int, v: int, value: int) -> None:
     stack.constant[depth + 1] = stack.constant[depth]
     for table in (stack.linear, stack.gradient, stack.x, stack.free):
@@ -84,7 +85,7 @@ def _push(majorant: Majorant, stack: Stack, depth: int, v: int, value: int) -> N
     _fix(majorant, stack, depth + 1, v, value)
 
 
-@lean_reordered
+@inner
 def _fix_forced(majorant: Majorant, stack: Stack, depth: int, room: float) -> int:
     """Reduced-cost fixing: going against a slope of the tangent plane lowers the bound by that slope."""
     gradient, count = stack.gradient[depth], 0
@@ -98,7 +99,7 @@ def _fix_forced(majorant: Majorant, stack: Stack, depth: int, room: float) -> in
     return count
 
 
-@lean_reordered
+@inner
 def _branching_group(majorant: Majorant, stack: Stack, depth: int) -> int:
     x, best, most = stack.x[depth], -1, -1.0
     for v in range(len(x)):
@@ -108,8 +109,8 @@ def _branching_group(majorant: Majorant, stack: Stack, depth: int) -> int:
     return best
 
 
-@lean_reordered
-def _is_fair(rows: Rows, x: Floats) -> bool:
+@inner
+def _is_fair(rows: Rows, x: Float64s) -> bool:
     """Exact, as the entries are whole numbers times a power of two."""
     for r in range(len(rows.matrix)):
         slack = rows.offset[r]
@@ -120,9 +121,9 @@ def _is_fair(rows: Rows, x: Floats) -> bool:
     return True
 
 
-@lean_reordered
+@kernel
 def descend(
-    majorant: Majorant, rows: Rows, stack: Stack, floor: float, nodes: int, found: Bools, stop: Ints
+    majorant: Majorant, rows: Rows, stack: Stack, floor: float, nodes: int, found: Grid[Flags], stop: Int64s
 ) -> tuple[bool, int]:
     """List in `found` the fair vectors that may have a profit above `floor`.
 
@@ -133,7 +134,7 @@ def descend(
         nodes -= 1
         if nodes < 0 or count == len(found) or stop[0]:
             return False, count
-        room = bound(majorant, stack, depth, floor) - floor
+        room = _bound(majorant, stack, depth, floor) - floor
         if room <= 0:
             depth -= 1
         elif _fix_forced(majorant, stack, depth, room) <= 2:
@@ -151,13 +152,18 @@ def descend(
     return True, count
 
 
-@lean_reordered
-def probe(majorant: Majorant, stack: Stack, floor: float, choices: Ints, stop: Ints) -> None:
+@kernel
+def probe(majorant: Majorant, stack: Stack, floor: float, choices: Int64s, stop: Int64s) -> None:
     """Try each group at the value that x is far from. If nothing there tops `floor`, fix the other."""
     for v in range(len(choices)):
         for value in (1, 0):
             if choices[v] == FREE and abs(value - stack.x[0, v]) > 0.3 and not stop[0]:
                 _push(majorant, stack, 0, v, value)
-                if bound(majorant, stack, 1, floor) <= floor:
+                if _bound(majorant, stack, 1, floor) <= floor:
                     choices[v] = 1 - value
                     _fix(majorant, stack, 0, v, 1 - value)
+
+
+@kernel
+def root_bound(majorant: Majorant, stack: Stack, floor: float) -> float:
+    return _bound(majorant, stack, 0, floor)

@@ -72,7 +72,7 @@ def _tighten(relaxation: Relaxation, floor: float, magnitude: float, stop: Ints)
     for _ in range(_ROOT_BLOCKS):
         relaxation.iterate(_BLOCK, stop)
         majorant = build_majorant(relaxation, magnitude)
-        room = descent.bound(majorant, descent.new_stack(majorant, relaxation.x), 0, floor) - floor
+        room = descent.root_bound(majorant, descent.new_stack(majorant, relaxation.x), floor) - floor
         if not is_root or room < 3 or stop[0]:
             break
     return majorant, room

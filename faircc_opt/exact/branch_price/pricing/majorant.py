@@ -17,6 +17,7 @@ import numpy as np
 
 from faircc_opt.exact.branch_price.pricing.semidefinite import PENALTY, Relaxation
 from faircc_opt.model import Floats
+from faircc_opt.runtime.signatures import Float64s, Grid
 
 SWEEPS = 30  # the most sweeps of coordinate ascent on one bound; the margin counts on it
 _EQUALITY_CURVATURE = 0.25
@@ -29,11 +30,11 @@ class Majorant(NamedTuple):
     linear. Subtracting it then tightens the bound and keeps it concave.
     """
 
-    hessian: Floats
-    linear: Floats
+    hessian: Grid[Float64s]
+    linear: Float64s
     constant: float
-    base: Floats
-    slope: Floats
+    base: Grid[Grid[Float64s]]
+    slope: Grid[Grid[Float64s]]
 
 
 def build_majorant(relaxation: Relaxation, magnitude: float) -> Majorant:

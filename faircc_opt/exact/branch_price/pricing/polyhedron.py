@@ -6,29 +6,29 @@ be exact: any multipliers give a valid bound.
 
 from typing import NamedTuple
 
-from faircc_opt.model import Bools, Floats
-from faircc_opt.runtime.compiled import lean_reordered
+from faircc_opt.runtime.compiled import inner, kernel
+from faircc_opt.runtime.signatures import Flags, Float32s, Float64s, Grid
 
 
 class Rows(NamedTuple):
     """`matrix @ x + offset` is at least 0 for a fair cluster, and exactly 0 where `equal`."""
 
-    matrix: Floats
-    offset: Floats
-    equal: Bools
+    matrix: Grid[Float64s]
+    offset: Float64s
+    equal: Flags
 
 
 class Multipliers(NamedTuple):
     """One for each product that cannot be negative."""
 
-    both: Floats  # x[u] * x[v]
-    only: Floats  # x[u] * (1 - x[v])
-    neither: Floats  # (1 - x[u]) * (1 - x[v])
-    fair: Floats  # a fairness row times x[u]; in the last column, the row itself
+    both: Grid[Float32s]  # x[u] * x[v]
+    only: Grid[Float32s]  # x[u] * (1 - x[v])
+    neither: Grid[Float32s]  # (1 - x[u]) * (1 - x[v])
+    fair: Grid[Float64s]  # a fairness row times x[u]; in the last column, the row itself
 
 
-@lean_reordered
-def _restore(x: Floats, y: Floats, give: float, rows: Rows, multipliers: Multipliers) -> None:
+@inner
+def _restore(x: Float64s, y: Grid[Float32s], give: float, rows: Rows, multipliers: Multipliers) -> None:
     """Shift the point as the old multipliers did. `_sweep_pairs` adds their share of y itself."""
     k = len(x)
     for r in range(len(rows.matrix)):
@@ -45,8 +45,8 @@ def _restore(x: Floats, y: Floats, give: float, rows: Rows, multipliers: Multipl
         x[u] += give * push
 
 
-@lean_reordered
-def _sweep_pairs(x: Floats, y: Floats, give: float, multipliers: Multipliers) -> None:
+@inner
+def _sweep_pairs(x: Float64s, y: Grid[Float32s], give: float, multipliers: Multipliers) -> None:
     both, only, neither = multipliers.both, multipliers.only, multipliers.neither
     step_one, step_two = 1 / (0.5 + give), 1 / (0.5 + 2 * give)
     for u in range(len(x)):
@@ -67,9 +67,9 @@ def _sweep_pairs(x: Floats, y: Floats, give: float, multipliers: Multipliers) ->
         x[u] = xu
 
 
-@lean_reordered
+@inner
 def _sweep_row(
-    x: Floats, y: Floats, give: float, row: Floats, offset: float, equal: bool, fair: Floats
+    x: Float64s, y: Grid[Float32s], give: float, row: Float64s, offset: float, equal: bool, fair: Float64s
 ) -> None:
     k, norm, slack = len(x), 1e-9, offset
     for v in range(k):
@@ -96,8 +96,8 @@ def _sweep_row(
             line[u] = 0.0
 
 
-@lean_reordered
-def project(x: Floats, y: Floats, give: float, rows: Rows, multipliers: Multipliers) -> None:
+@kernel
+def project(x: Float64s, y: Grid[Float32s], give: float, rows: Rows, multipliers: Multipliers) -> None:
     """Move (x, y) towards the rows, in the norm that weighs y[u, v] by 2 and x[u] by 1 / `give`."""
     _restore(x, y, give, rows, multipliers)
     _sweep_pairs(x, y, give, multipliers)

@@ -15,15 +15,19 @@ import numpy as np
 from faircc_opt.exact.branch_price.decisions import Pricing
 from faircc_opt.exact.branch_price.pricing.polyhedron import Multipliers, Rows, project
 from faircc_opt.model import Floats, Ints
-from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.compiled import plain_kernel
+from faircc_opt.runtime.signatures import (
+    Float32s,
+    Grid,
+)
 
 FREE = -1
 PENALTY = 1.75
 _OVERSTEP = 1.5
 
 
-@kernel
-def _eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
+@plain_kernel
+def _eigenpairs(matrix: Grid[Float32s]) -> tuple[Floats, Floats]:
     """NumPy's own `eigh` would widen float32 to float64, and SciPy's would hold the GIL."""
     return np.linalg.eigh(matrix)
 

@@ -5,24 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.exact.branch_price.decisions import Pricing
-from faircc_opt.model import Bools, Floats, Ints
-from faircc_opt.runtime.compiled import lean, lean_inlined
+from faircc_opt.model import Bools, Ints
+from faircc_opt.runtime.compiled import inlined, kernel
+from faircc_opt.runtime.signatures import Flags, Float64s, Grid, Int64s
 
 
 class Landscape(NamedTuple):
-    weights: Floats
-    gains: Floats
-    kind: Ints  # groups of one kind have the same column of the fairness matrix
-    rows: Floats  # that column, for each kind, scaled by a power of two
+    weights: Grid[Float64s]
+    gains: Float64s
+    kind: Int64s  # groups of one kind have the same column of the fairness matrix
+    rows: Grid[Float64s]  # that column, for each kind, scaled by a power of two
     unit: float
 
 
 class Walk(NamedTuple):
-    inside: Bools
-    change: Floats  # the profit of having each group, given the others
-    slack: Floats
-    toll: Floats  # the unfairness after adding (0) or dropping (1) a group of each kind
-    free_at: Ints  # the step from which each group may flip again
+    inside: Flags
+    change: Float64s  # the profit of having each group, given the others
+    slack: Float64s
+    toll: Grid[Float64s]  # the unfairness after adding (0) or dropping (1) a group of each kind
+    free_at: Int64s  # the step from which each group may flip again
 
 
 def tabu_search(pricing: Pricing, unit: float, starts: Bools, steps: int, stop: Ints) -> Bools:
@@ -39,7 +40,7 @@ def tabu_search(pricing: Pricing, unit: float, starts: Bools, steps: int, stop: 
     return best
 
 
-@lean_inlined
+@inlined
 def _flip(land: Landscape, walk: Walk, group: int) -> float:
     """Add or drop a group, and return the change in profit."""
     sign = -1.0 if walk.inside[group] else 1.0
@@ -52,7 +53,7 @@ def _flip(land: Landscape, walk: Walk, group: int) -> float:
     return sign * walk.change[group]  # type: ignore[no-any-return]
 
 
-@lean_inlined
+@inlined
 def _best_flip(land: Landscape, walk: Walk, step: int, pressure: float, may_drop: bool) -> int:
     for kind in range(len(land.rows)):
         adding = dropping = 0.0
@@ -72,8 +73,8 @@ def _best_flip(land: Landscape, walk: Walk, step: int, pressure: float, may_drop
     return best
 
 
-@lean_inlined
-def _walk(land: Landscape, walk: Walk, start: Bools, steps: int, best: Bools) -> None:
+@inlined
+def _walk(land: Landscape, walk: Walk, start: Flags, steps: int, best: Flags) -> None:
     """The charge for unfairness rises while the walk is unfair and falls while it is fair."""
     profit, size, most, pressure = 0.0, 0, -np.inf, 1.0
     for group in range(len(start)):
@@ -95,8 +96,10 @@ def _walk(land: Landscape, walk: Walk, start: Bools, steps: int, best: Bools) ->
             walk.free_at[group] = step + 3 + (step * step + group) % 5
 
 
-@lean
-def _walk_all(land: Landscape, walk: Walk, starts: Bools, steps: int, best: Bools, stop: Ints) -> None:
+@kernel
+def _walk_all(
+    land: Landscape, walk: Walk, starts: Grid[Flags], steps: int, best: Grid[Flags], stop: Int64s
+) -> None:
     for index in range(len(starts)):
         if stop[0]:
             return

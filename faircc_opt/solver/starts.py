@@ -1,0 +1,27 @@
+"""The search as a method, and as the start of others."""
+
+from dataclasses import replace
+
+from faircc_opt import bounds
+from faircc_opt.model import Answer, Fairness, Instance, Ints
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.search.population import check_search_size, local_search
+
+
+def first_clustering(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Ints:
+    """A start for a proof or a bound, for an effort in proportion to theirs."""
+    effort = 0 if instance.n <= 20 else min(0.5, instance.n / 600)
+    return local_search(instance, fairness, budget, seed=seed, effort=effort).labels
+
+
+def search_with_bound(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
+    check_search_size(instance)
+    cheap = bounds.cheap_bound(instance, fairness, budget.part(0.05))
+    return replace(local_search(instance, fairness, budget, seed=seed), lower_bound=cheap)
+
+
+def ilp_from_search(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
+    from faircc_opt.exact.ilp import solve_ilp
+
+    start = first_clustering(instance, fairness, budget.part(0.2), seed)
+    return solve_ilp(instance, fairness, budget, start=start, seed=seed)
