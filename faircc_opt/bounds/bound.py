@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from faircc_opt.model import Floats
+from faircc_opt.model import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,18 +14,22 @@ class Bound:
 
     Attributes:
         value: the certified bound, before it is rounded up.
-        method: what gave it: `lp`, `triangle-lp`, `sdp`, `low-rank` or `cheap`.
+        method: what gave it: `lp`, `triangle-lp`, `sdp`, `low-rank`, `sparse`, `exact` or `cheap`.
         details: JSON values. `stopped` is `incumbent` (the bound met a clustering's cost), `solved`
             (the method ran to its end), `stalled` (it no longer gained) or `time`. `converged` says whether
             `value` is the optimum of the relaxation, to the solver's tolerance, or only a bound on it.
         fractional: the relaxation's symmetric n-by-n matrix, 1 for together and 0 for apart. Unless
             `converged`, it may break its constraints.
+        proof: the certificates behind `value`, in the solver's own form.
+        guess: a clustering that the relaxation suggests. It need not be fair.
     """
 
     value: float
     method: str
     details: Mapping[str, Any] = field(default_factory=dict)
     fractional: Floats | None = field(default=None, repr=False)
+    proof: Any = field(default=None, repr=False)
+    guess: Ints | None = field(default=None, repr=False)
 
     @property
     def lower_bound(self) -> int:

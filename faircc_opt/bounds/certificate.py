@@ -4,25 +4,35 @@ Let X be the 0/1 same-cluster matrix of a fair clustering. Its cost is the posit
 `sum(w[u, v] * X[u, v] for u > v)`. Each of these terms is at least 0:
 
 - `f @ X @ f / 2` for any real vector f, as `f @ X @ f` is the sum over clusters C of `f(C)^2`;
-- `y * (b @ X @ b - sum(b)) / 2` for any integer vector b and y >= 0, as `b(C)^2 >= b(C)`;
+- y >= 0 times the left side of one of the `inequalities`;
 - `z * (X[u] @ a - low)` for z >= 0, and `z * (X[u] @ a - high)` for z <= 0, by the fairness rows.
 
 Adding them to the gain gives `constant + sum(reduced[u, v] * X[u, v])`, which is at most the constant
 plus the positive reduced weights. So poor multipliers give a weak bound, and never a wrong one.
+
+The multipliers are first rounded to whole multiples of a small unit. From there on all is exact.
 """
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from faircc_opt.bounds.inequalities import CYCLE, Cuts, Mentions, partner
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats, Instance, Ints
-from faircc_opt.runtime.compiled import plain_kernel
-from faircc_opt.runtime.signatures import Float64s, Grid, Int16s, Int32s, Int64s
+from faircc_opt.model.adjacency import Adjacency
+from faircc_opt.runtime.budget import Budget
+from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Float64s, Grid, Int64s
 
-_EPSILON = float(np.finfo(np.float64).eps)
 _BLOCK_ENTRIES = 1 << 21
+_BLOCK_NODES = 1 << 15
+_FINEST_BITS = 30
+_SUM_BITS = 59  # every sum fits int64 with room to spare
+_PRODUCT_BITS = 51  # every product of the factor is exact in float64
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,89 +40,153 @@ class Dual:
     """Multipliers, in the units of the weights.
 
     Attributes:
-        cuts: a vector b per line, as entries `+(node + 1)` and `-(node + 1)` that add up, then zeros.
         cut_multipliers: y for each cut. Negative values count as 0.
         row_multipliers: z for each fairness row and node.
         factor: a vector f per column, or None for a linear relaxation.
+        sparse: whether to shrink z until only the listed pairs and those in cuts need a look.
     """
 
-    cuts: Ints
+    cuts: Cuts
     cut_multipliers: Floats
     row_multipliers: Floats
     factor: Floats | None = None
+    sparse: bool = False
 
 
-def certify(instance: Instance, rows: Rows, dual: Dual) -> float:
-    """A number that no fair clustering costs less than, evaluated in float64.
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A dual in whole numbers: the multipliers in units of `1 / scale`, and the factor of its square root."""
 
-    The safety margin is `2 * eps * depth * mass`, where `mass` bounds the sum of the absolute values of
-    all terms, and `depth` the number of roundings that one term goes through. That is four times the
-    classical bound on the error of a floating-point sum of products, taken in any order.
-    """
-    n, excess = instance.n, instance.excess
-    z, a = dual.row_multipliers.astype(np.float64), rows.coefficients.astype(np.float64)
-    factor = np.zeros((n, 0)) if dual.factor is None else dual.factor
-    left, right = np.hstack([factor, z.T, a.T]), np.hstack([factor, a.T, z.T])
-    limits = z * np.where(z > 0, rows.low, rows.high)
-    from_cuts, gain, mass = cut_terms(n, dual.cuts, dual.cut_multipliers)
-    gain -= limits.sum(axis=1).sum()
+    scale: int
+    cuts: Cuts
+    cut_multipliers: Ints
+    rows: Rows
+    row_multipliers: Ints
+    factor: Ints
 
-    step = max(1, _BLOCK_ENTRIES // max(1, n))
+
+class Branching(NamedTuple):
+    """A proof for the clusterings that join u and v, and one for the others. None proves the bound 0."""
+
+    u: int
+    v: int
+    together: "Proof | None"
+    apart: "Proof | None"
+
+
+Proof: TypeAlias = Certificate | Branching
+
+
+class Proven(NamedTuple):
+    """No fair clustering costs less than `value`."""
+
+    value: float
+    certificate: Certificate | None
+
+
+def certify(instance: Instance, rows: Rows, dual: Dual, budget: Budget | None = None) -> Proven:
+    """The bound that a dual proves. Given a `budget`, a long evaluation ends with it, and proves nothing."""
+    certificate = rounded(instance, rows, dual)
+    if certificate is None or (exact := proven_bound(instance, certificate, budget)) is None:
+        return Proven(-math.inf, None)
+    return Proven(
+        value if (value := float(exact)) <= exact else math.nextafter(value, -math.inf), certificate
+    )
+
+
+def rounded(instance: Instance, rows: Rows, dual: Dual) -> Certificate | None:
+    """The dual on the finest grid at which no sum can overflow. None if it is too large, or not finite."""
+    n, y, z = instance.n, np.maximum(dual.cut_multipliers, 0).astype(np.float64), dual.row_multipliers
+    factor = np.zeros((n, 0)) if dual.factor is None else dual.factor.astype(np.float64)
+    reach = np.abs(rows.coefficients).sum(axis=1, keepdims=True) + np.maximum(abs(rows.low), abs(rows.high))
+    # No sum for one node is larger than this. Rounding toward 0 only lowers it.
+    mass = (
+        2.0 * instance.positive_total
+        + np.abs(instance.distinct_weights).max(initial=1)
+        - instance.default_weight
+    )
+    mass += (y * dual.cuts.sizes**2).sum() + 2 * (np.abs(z) * reach).sum()
+    longest = float(np.square(factor).sum(axis=1).max(initial=0))
+    mass += n * longest
+    if not mass < 2.0**_SUM_BITS or not longest < 2.0**_PRODUCT_BITS:
+        return None
+    bits = min(_FINEST_BITS, _SUM_BITS - math.frexp(mass)[1], _PRODUCT_BITS - math.frexp(longest)[1]) // 2 * 2
+    scale = 1 << bits
+    whole_y, whole_z = ((np.asarray(part, np.float64) * scale).astype(np.int64) for part in (y, z))
+    on_rows = _within_half_the_default(instance, rows, whole_z, scale) if dual.sparse else whole_z
+    whole_factor, used = (factor * (1 << bits // 2)).astype(np.int64), whole_y > 0
+    return Certificate(scale, dual.cuts.where(used), whole_y[used], rows, on_rows, whole_factor)
+
+
+def proven_bound(
+    instance: Instance, certificate: Certificate, budget: Budget | None = None
+) -> Fraction | None:
+    n, scale, cuts, y = instance.n, certificate.scale, certificate.cuts, certificate.cut_multipliers
+    rows, z, factor = certificate.rows, certificate.row_multipliers, certificate.factor.astype(np.float64)
+    charges = _charges(instance, rows, z)
+    # If no node charges over half the default, a pair that is neither listed nor in a cut cannot gain.
+    every_pair = bool(factor.size or 2 * charges.max(initial=0) > -instance.default_weight * scale)
+    colors = instance.color_ids.astype(np.int64) * (charges.shape[1] > 1)
+    terms = instance.adjacency, scale, cuts, cuts.by_node(n), y, charges, colors
+    twice, scratch = np.zeros(n, dtype=np.int64), np.zeros((3, n), dtype=np.int64)
+    step = max(1, _BLOCK_ENTRIES // n) if factor.size else _BLOCK_NODES
     for first in range(0, n, step):
+        if first and budget is not None and budget.expired():
+            return None
         end = min(n, first + step)
-        added = left[first:end] @ right[:end].T
-        if len(dual.cuts):
-            added += from_cuts[first:end, :end]
-        gain += _most_gain(*instance.adjacency, first, added)
-
-    mass += np.abs(left).sum(axis=0) @ np.abs(right).sum(axis=0) + np.abs(limits).sum()
-    mass += 2 * instance.positive_total + n * n * abs(instance.default_weight) + 1  # 1 covers underflow
-    mass += excess.data.sum(dtype=np.float64) - 2.0 * excess.data.min(initial=0) * excess.nnz
-    depth = 3 * n + left.shape[1] + len(dual.cuts) + dual.cuts.shape[1] ** 2 + 8
-    value = float(instance.positive_total - gain - 2 * _EPSILON * depth * mass)
-    return value if math.isfinite(value) else -math.inf
+        products = factor[first:end] @ factor[:end].T if factor.size else np.zeros((0, 0))
+        _most_gains(*terms, every_pair, first, end, products, scratch, twice)
+    constant = int(y @ cuts.constants) - int((z * np.where(z > 0, rows.low, rows.high)).sum())
+    return instance.positive_total - Fraction(2 * constant + sum(twice.tolist()), 2 * scale)
 
 
-def cut_terms(n: int, cuts: Ints, multipliers: Floats) -> tuple[Floats, float, float]:
-    """What the cuts add to each pair of the lower triangle and to the constant, and the mass of that."""
-    added = np.zeros((n, n) if len(cuts) else (1, 1))
-    constant, mass = _add_cuts(added, cuts, multipliers.astype(np.float64))
-    return added, constant, mass
+def _charges(instance: Instance, rows: Rows, z: Ints) -> Ints:
+    """What each node's fairness terms add to its pair with a node of each palette entry."""
+    if not z.any():
+        return np.zeros((instance.n, 1), dtype=np.int64)
+    return np.ascontiguousarray(z.T @ rows.by_color(instance))
 
 
-@plain_kernel
-def _add_cuts(added: Grid[Float64s], cuts: Grid[Int16s], multipliers: Float64s) -> tuple[float, float]:
-    """As X has a unit diagonal, a cut's term is y times its signed pairs plus its number of -1 entries."""
-    constant = mass = 0.0
-    for cut in range(len(cuts)):
-        y, size, negatives = multipliers[cut], 0, 0
-        while y > 0 and size < cuts.shape[1] and cuts[cut, size] != 0:
-            entry = cuts[cut, size]
-            for other in cuts[cut, :size]:
-                u, v = max(abs(entry), abs(other)) - 1, min(abs(entry), abs(other)) - 1
-                signed = y if (entry > 0) == (other > 0) else -y
-                added[u, v] += signed if u != v else 2 * signed  # the diagonal counts by half
-            negatives += entry < 0
-            size += 1
-        constant += y * negatives
-        mass += y * size * size
-    return constant, mass
+def _within_half_the_default(instance: Instance, rows: Rows, z: Ints, scale: int) -> Ints:
+    half = -instance.default_weight * scale // 2
+    room = max(0, half - int(np.abs(rows.by_color(instance)).sum(axis=0).max(initial=0)))  # for the rounding
+    most = _charges(instance, rows, z).max(axis=1)
+    z = np.where(most > half, (z * (room / np.maximum(most, 1))).astype(np.int64), z)
+    return np.where(_charges(instance, rows, z).max(axis=1) > half, 0, z)
 
 
-@plain_kernel
-def _most_gain(
-    starts: Int64s, nodes: Int32s, excess: Int32s, default: int, first: int, added: Grid[Float64s]
-) -> float:
-    """The most that the rows from `first` on can gain with X anywhere in the box. A NaN spreads."""
-    total = 0.0
-    for u in range(first, first + len(added)):
-        line = added[u - first]
-        for place in range(starts[u], starts[u + 1]):
-            if nodes[place] < u:
-                line[nodes[place]] += excess[place]
-        twice = line[u]
-        for v in range(u):
-            reduced = line[v] + default
-            twice += reduced + abs(reduced)
-        total += twice / 2
-    return total
+@kernel
+def _most_gains(
+    graph: Adjacency, scale: int, cuts: Cuts, mentions: Mentions, y: Int64s, charges: Grid[Int64s],
+    colors: Int64s, every_pair: bool, first: int, end: int, products: Grid[Float64s], scratch: Grid[Int64s],
+    twice: Int64s,
+) -> None:  # fmt: skip
+    """For each node u, twice the most that X[u, v] can gain for all v <= u. The diagonal counts by half."""
+    line, seen, touched = scratch[0], scratch[1], scratch[2]
+    for u in range(first, end):
+        count = 0
+        for entry in range(graph.starts[u], graph.starts[u + 1]):
+            v = graph.nodes[entry]
+            if v < u:
+                line[v], seen[v], touched[count] = graph.excess[entry] * scale, 1, v
+                count += 1
+        total = 2 * charges[u, colors[u]] + (np.int64(products[u - first, u]) if len(products) else 0)
+        for mention in range(mentions.starts[u], mentions.starts[u + 1]):
+            cut = mentions.cuts[mention]
+            kind, start, size = cuts.kinds[cut], cuts.starts[cut], cuts.starts[cut + 1] - cuts.starts[cut]
+            for turn in range(2 if kind == CYCLE else size):
+                place, sign = partner(kind, size, mentions.places[mention], turn)
+                v = cuts.nodes[start + place]
+                if v == u:  # a node named twice meets itself from both places
+                    total += sign * y[cut]
+                elif v < u:
+                    line[v] += sign * y[cut]
+                    if not seen[v]:
+                        seen[v], touched[count] = 1, v
+                        count += 1
+        for index in range(u if every_pair else count):
+            v = index if every_pair else touched[index]
+            reduced = line[v] + graph.default * scale + charges[u, colors[v]] + charges[v, colors[u]]
+            total += 2 * max(0, reduced + (np.int64(products[u - first, v]) if len(products) else 0))
+            line[v] = seen[v] = 0
+        twice[u] = total

@@ -1,28 +1,32 @@
 """Choose and run a lower-bound method."""
 
 import math
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from faircc_opt.bounds.bound import Bound
-from faircc_opt.bounds.cheap import cheap_bound
+from faircc_opt.bounds.cheap import cheap_bound, is_dense
 from faircc_opt.bounds.dense.relaxation import SDP, STAR_LP, TRIANGLE_LP, Relaxation, Run, step_seconds
-from faircc_opt.bounds.low_rank import certificate_seconds, low_rank_bound
+from faircc_opt.bounds.low_rank.rungs import least_seconds, low_rank_bounds
+from faircc_opt.bounds.sparse.branching import sparse_bounds
 from faircc_opt.model import Fairness, InputError, Instance, Ints, canonical, check_size
 from faircc_opt.runtime.blas import one_blas_thread
 from faircc_opt.runtime.budget import Budget
 
-METHODS = ("auto", "lp", "triangle-lp", "sdp", "cheap")
+METHODS = ("auto", "lp", "triangle-lp", "sdp", "sparse", "cheap")
 MAX_NODES = 4_000
 MAX_SIMPLEX_NODES = 64
-MAX_LOW_RANK_NODES = 20_000
+MAX_LOW_RANK_NODES = 40_000
 
 _RELAXATIONS = {relaxation.name: relaxation for relaxation in (TRIANGLE_LP, STAR_LP, SDP)}
-_SURE_ITERATIONS = 60  # with time for so many, the semidefinite bound all but surely wins
-_USEFUL_ITERATIONS = 15  # with time for fewer, the low-rank bound does better
+_SURE_ITERATIONS = 150  # with time for so many, the semidefinite bound beats the others on most graphs
+_USEFUL_ITERATIONS = 50  # with time for fewer, the low-rank bound does better
 _LEAST_LOW_RANK_NODES = 500
-_LOW_RANK_DENSITY = 0.02
+_THIN_DEGREE = 16  # up to here, a complete graph's stars converge long before its semidefinite bound
 
 
 def lower_bound(
@@ -54,36 +58,68 @@ def lower_bound(
         return Bound(0.0, name, {"stopped": "solved", "converged": True}, np.eye(instance.n))
     if method == "cheap":
         return _cheap(instance, fairness, budget)
+    target = math.inf if incumbent is None else instance.cost(incumbent)
     with one_blas_thread():
-        if method == "auto":
-            return _auto(instance, fairness, budget, incumbent, seed)
-        return _relax(instance, fairness, budget, _RELAXATIONS[method], incumbent, seed)
+        if method in _RELAXATIONS:
+            return _relax(instance, fairness, budget, _RELAXATIONS[method], incumbent, seed)
+        if method == "sparse":
+            steps = _rising(sparse_bounds(instance, fairness, budget, target, seed), budget, "sparse")
+        else:
+            steps = rising_bounds(instance, fairness, budget, incumbent, seed)
+        for best in steps:
+            if best.lower_bound >= target:
+                return replace(best, details={**best.details, "stopped": "incumbent"})
+        return best
 
 
-def _auto(instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int) -> Bound:
-    """The semidefinite bound if it has time to settle; else the best of those that fit."""
+def rising_bounds(
+    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int
+) -> Iterator[Bound]:
+    """`auto`, a step at a time. Each yields the best bound so far, and there is at least one."""
+    return _rising(_by_size_and_time(instance, fairness, budget, incumbent, seed), budget, "cheap")
+
+
+def uses_all_cores(instance: Instance, budget: Budget) -> bool:
+    """Whether `auto` will run the low-rank bound, which is the only one that does."""
+    n, seconds = instance.n, budget.remaining()
+    fits = _LEAST_LOW_RANK_NODES <= n <= MAX_LOW_RANK_NODES and seconds > least_seconds(n)
+    return fits and is_dense(instance) and _iterations(n, budget) < _USEFUL_ITERATIONS
+
+
+def _iterations(n: int, budget: Budget) -> float:
+    return budget.remaining() / step_seconds(n, SDP) if n <= MAX_NODES else 0
+
+
+def _by_size_and_time(
+    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int
+) -> Iterator[Bound]:
     n, target = instance.n, math.inf if incumbent is None else instance.cost(incumbent)
     if incumbent is not None:
         instance = instance.capped(int(target))
+    if uses_all_cores(instance, budget):
+        yield from low_rank_bounds(instance, fairness, budget, incumbent, seed)
+        return
+    sure = _iterations(n, budget) >= _SURE_ITERATIONS
+    thin = 2 * instance.listed_pairs <= (_THIN_DEGREE * n if instance.default_weight else n * n / 10)
+    if not sure and (is_dense(instance) or budget.remaining() < 1):
+        yield _cheap(instance, fairness, budget)
+    if (not is_dense(instance) and ((thin and n >= _LEAST_LOW_RANK_NODES) or not sure)) or (
+        thin and not instance.default_weight
+    ):
+        yield from sparse_bounds(instance, fairness, budget.part(0.5 if sure else 1), target, seed)
+    if _iterations(n, budget) >= _USEFUL_ITERATIONS / 3:
+        yield from Run(instance, fairness, SDP, incumbent, seed).bounds(budget)
 
-    def iterations() -> float:
-        return budget.remaining() / step_seconds(n, SDP) if n <= MAX_NODES else 0
 
-    if iterations() >= _SURE_ITERATIONS and n < _LEAST_LOW_RANK_NODES:
-        return _relax(instance, fairness, budget, SDP, incumbent, seed)
-    dense = 2 * instance.listed_pairs >= _LOW_RANK_DENSITY * n * n
-    low_rank = dense and _LEAST_LOW_RANK_NODES <= n <= MAX_LOW_RANK_NODES
-    low_rank = low_rank and budget.remaining() > 4 * certificate_seconds(n)
-    found = [_cheap(instance, fairness, budget.part(0.4 if low_rank else 1))]
-    if found[0].value >= target:
-        return replace(found[0], details={**found[0].details, "stopped": "incumbent"})
-    if iterations() >= _USEFUL_ITERATIONS:
-        found.append(_relax(instance, fairness, budget, SDP, incumbent, seed))
-    elif low_rank and not budget.expired():
-        found.append(low_rank_bound(instance, fairness, budget, seed))
-    best = max(reversed(found), key=lambda bound: bound.value)
-    budget.report(f"{best.method} bound", lower_bound=best.lower_bound)
-    return best
+def _rising(steps: Iterable[Bound], budget: Budget, name: str) -> Iterator[Bound]:
+    """The best so far, with the latest step's guess and reason to stop."""
+    best = Bound(0.0, name, {"stopped": "time", "converged": False})
+    for step in chain([best], steps):
+        best = step if step.value >= best.value else replace(best, guess=step.guess)
+        stopped = "time" if budget.expired() else step.details["stopped"]
+        best = replace(best, details={**best.details, "stopped": stopped})
+        budget.report(f"{step.method} bound", lower_bound=best.lower_bound)
+        yield best
 
 
 def _cheap(instance: Instance, fairness: Fairness, budget: Budget) -> Bound:
@@ -100,7 +136,7 @@ def _relax(
     seed: int,
 ) -> Bound:
     run = Run(instance, fairness, relaxation, incumbent, seed)
-    bound = run.solve(budget)
+    bound = deque(run.bounds(budget), maxlen=1)[0]
     if relaxation.semidefinite or instance.n > MAX_SIMPLEX_NODES or bound.details["stopped"] == "time":
         return bound
     from faircc_opt.bounds.dense.simplex import finish  # loads HiGHS

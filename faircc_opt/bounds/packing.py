@@ -1,188 +1,147 @@
-"""Pack stars and cycles into the weights of a sparse or weighted graph.
+"""Greedy packing of stars into a dense matrix of weights, held at one byte a pair.
 
-Every clustering disagrees with k - 1 pairs of a star whose k leaves are positive to the centre and
-negative to each other, and with one pair of a cycle that has exactly one negative pair. Each star or
-cycle takes the same amount from all its pairs, and no pair gives more than its weight, so the amounts
-add up to a bound. All of it is exact, in whole numbers.
+A star's leaves are positive to its centre and negative to each other. Taking an amount from all its pairs
+raises the bound by that amount for every leaf but one. The stars are only proposed: the certificate adds up.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from faircc_opt.model import Instance, Ints
+from faircc_opt.bounds.inequalities import STAR, Cuts
+from faircc_opt.model import Floats, Instance, Ints
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.runtime.compiled import inlined, inner, kernel
-from faircc_opt.runtime.signatures import Int32s, Int64s
+from faircc_opt.runtime.compiled import inlined, kernel
+from faircc_opt.runtime.signatures import Grid, Int8s, Int32s, Int64s
 
+LEVELS = 32  # per typical weight
+_BLOCK = 256
+_MOST_NODES = 60_000_000  # in all stars
 _MOST_LEAVES = 24
-_WINDOW = 200  # the neighbours tried for one star, which keeps hubs linear
-_MOST_SLOTS = 1 << 25
-_STEP = 1 << 13  # listed pairs between looks at the clock
-_SEARCH_SIZES = (200, 1000, 1000, 4000)  # pairs that one search for cycles may read, pass by pass
-_UNLISTED = -1
+_RIVALS = 64  # the other disputed neighbours that are tried as leaves of one star
+_MATES = 24  # the cluster mates that are tried as the third node of a triangle
 
 
-class _Residual(NamedTuple):
-    """The signed weight that each listed pair has left, and a hash set of the unlisted pairs used.
-
-    Once the set is out of `room`, all unlisted pairs count as used. One star cannot fill its spare quarter.
-    """
-
-    starts: Int64s
+class _Found(NamedTuple):
+    sizes: Int8s
+    amounts: Int8s
     nodes: Int32s
-    left: Int32s
-    default: int
-    used: Int64s
-    room: Int64s
+    filled: Int64s  # the stars and the nodes so far
 
 
-def pack_sparse(instance: Instance, budget: Budget) -> int:
-    excess, default = instance.excess, instance.default_weight
-    slots = min(_MOST_SLOTS, 1 << (8 * excess.nnz + 4 * _MOST_LEAVES**2).bit_length()) if default else 1
-    left = excess.data + np.int32(default)
-    graph = _Residual(
-        *instance.adjacency[:2], left, default, np.zeros(slots, np.int64), np.array([slots * 3 // 4])
-    )
-    total, leaves = 0, np.empty(_MOST_LEAVES, dtype=np.int64)
-    by_degree = np.argsort(-np.diff(excess.indptr), kind="stable")
-    for centres in _blocks(by_degree, np.diff(excess.indptr)[by_degree]):
+def byte_weights(instance: Instance, order: Ints, unit: float, budget: Budget) -> Ints:
+    """The weights in `LEVELS` per `unit`, rounded toward 0, with the nodes in `order`."""
+    levels, places = np.zeros((instance.n, instance.n), dtype=np.int8), np.argsort(order)
+    for first in range(0, instance.n, _BLOCK):
         if budget.expired():
-            return total
-        total += _pack_stars(graph, centres, leaves)
-    if left.min(initial=0) >= 0:
-        return total
-    parents, seen = np.zeros(instance.n, np.int64), np.full(instance.n, -1)
-    for size in _SEARCH_SIZES:
-        seen.fill(-1)
-        for sources in _blocks(np.arange(instance.n), np.full(instance.n, 16)):
+            break
+        _fill(*instance.adjacency, LEVELS / unit, order[first : first + _BLOCK], places, levels[first:])
+    np.fill_diagonal(levels, 0)
+    return levels
+
+
+def pack(weights: Ints, clusters: Ints, budget: Budget, rng: np.random.Generator) -> tuple[Cuts, Floats]:
+    """Stars on the pairs that a clustering disputes, and their amounts in typical weights. Uses `weights` up.
+
+    `clusters` ascends. Triangles with two nodes of one cluster come first, as that clustering meets them with
+    equality. Wide stars come before narrow ones, which waste one positive pair in fewer.
+    """
+    n, room = len(weights), min(_MOST_NODES, 8 * weights.size)
+    sizes, amounts = np.empty((2, room // 3), np.int8)
+    found = _Found(sizes, amounts, np.empty(room, np.int32), np.zeros(2, np.int64))
+    ranges = np.column_stack([np.searchsorted(clusters, clusters, side) for side in ("left", "right")])
+    passes = [(0, 1), (4, LEVELS // 2), (3, LEVELS // 2), (2, LEVELS // 2), (3, LEVELS // 8), (2, 2), (2, 1)]
+    scratch = np.empty(n, np.int32)
+    for leaves, least in passes:
+        for centres in np.array_split(rng.permutation(n), 1 + n * n // (1 << 20)):
             if budget.expired():
-                return total
-            total += _pack_cycles(graph, sources, np.empty(size + 1, np.int64), parents, seen)
-    return total
-
-
-def _blocks(nodes: Ints, work: Ints) -> list[Ints]:
-    return list(np.split(nodes, np.flatnonzero(np.diff(np.cumsum(work) // _STEP)) + 1))
-
-
-@inlined
-def _place(graph: _Residual, u: int, v: int) -> int:
-    low, high = np.int64(graph.starts[u]), np.int64(graph.starts[u + 1])
-    while low < high:
-        middle = (low + high) >> 1
-        if graph.nodes[middle] < v:
-            low = middle + 1
-        else:
-            high = middle
-    return int(low) if low < graph.starts[u + 1] and graph.nodes[low] == v else _UNLISTED
-
-
-@inlined
-def _slot(graph: _Residual, u: int, v: int) -> tuple[int, int]:
-    """An unlisted pair's key, and the slot that holds it or is free for it."""
-    key, mask = min(u, v) * len(graph.starts) + max(u, v), len(graph.used) - 1
-    slot = (key * 0x2545F4914F6CDD1D >> 32) & mask
-    while graph.used[slot] != 0 and graph.used[slot] != key:
-        slot = (slot + 1) & mask
-    return key, slot
-
-
-@inner
-def _left(graph: _Residual, u: int, v: int) -> int:
-    place = _place(graph, u, v)
-    if place != _UNLISTED:
-        return int(graph.left[place])
-    if graph.room[0] <= 0:
-        return 0
-    return graph.default if graph.used[_slot(graph, u, v)[1]] == 0 else 0
-
-
-@inner
-def _take(graph: _Residual, u: int, v: int, amount: int) -> None:
-    """Subtract a signed amount from a pair. An unlisted pair is used up at once."""
-    place = _place(graph, u, v)
-    if place == _UNLISTED:
-        key, slot = _slot(graph, u, v)
-        graph.used[slot] = key
-        graph.room[0] -= 1
-    else:
-        graph.left[place] -= amount
-        graph.left[_place(graph, v, u)] -= amount
-
-
-@kernel
-def _pack_stars(graph: _Residual, centres: Int64s, leaves: Int64s) -> int:
-    total = 0
-    for centre in centres:
-        for first in range(graph.starts[centre], graph.starts[centre + 1]):
-            while graph.left[first] > 0:
-                size, amount = _grow_star(graph, centre, first, leaves)
-                if size < 2:
-                    break
-                total += amount * (size - 1)
-                for i in range(size):
-                    _take(graph, centre, leaves[i], amount)
-                    for j in range(i):
-                        _take(graph, leaves[i], leaves[j], -amount)
-    return total
-
-
-@inlined
-def _grow_star(graph: _Residual, centre: int, first: int, leaves: Int64s) -> tuple[int, int]:
-    """Fill `leaves` greedily from the centre's pair at `first`. Returns their number and the amount."""
-    leaves[0], size, amount = graph.nodes[first], 1, np.int64(graph.left[first])
-    for place in range(first + 1, min(first + _WINDOW, graph.starts[centre + 1])):
-        node, possible, checked = int(np.int64(graph.nodes[place])), min(amount, graph.left[place]), 0
-        while possible > 0 and checked < size:
-            possible = min(possible, -_left(graph, leaves[checked], node))
-            checked += 1
-        if possible > 0:
-            leaves[size], amount = node, possible
-            size += 1
-            if size == len(leaves):
                 break
-    return size, int(amount)
+            _pack(weights, ranges, centres, leaves, least, found, scratch)
+    stars, nodes = found.filled
+    return Cuts.of(STAR, found.sizes[:stars], found.nodes[:nodes]), found.amounts[:stars] / LEVELS
 
 
 @kernel
-def _pack_cycles(graph: _Residual, sources: Int64s, queue: Int64s, parents: Int64s, seen: Int64s) -> int:
-    """Close each source's listed negative pairs by shortest paths of positive pairs."""
-    total = 0
-    for source in sources:
-        for place in range(graph.starts[source], graph.starts[source + 1]):
-            if graph.left[place] >= 0:
+def _fill(
+    starts: Int64s,
+    nodes: Int32s,
+    excess: Int32s,
+    default: int,
+    scale: float,
+    rows: Int64s,
+    places: Int64s,
+    levels: Grid[Int8s],
+) -> None:
+    for row in range(len(rows)):
+        line = levels[row]
+        for v in range(len(line)):
+            line[v] = int(max(-127.0, default * scale))
+        for entry in range(starts[rows[row]], starts[rows[row] + 1]):
+            line[places[nodes[entry]]] = int(min(127.0, max(-127.0, (excess[entry] + default) * scale)))
+
+
+@inlined
+def _take(weights: Grid[Int8s], found: _Found, size: int, amount: int) -> None:
+    """Keep the star whose nodes stand after the last one's."""
+    star = found.nodes[found.filled[1] : found.filled[1] + size]
+    for i in range(1, size):
+        for j in range(i):
+            left = weights[star[i], star[j]] + (amount if j else -amount)
+            weights[star[i], star[j]] = weights[star[j], star[i]] = left
+    found.sizes[found.filled[0]], found.amounts[found.filled[0]] = size, amount
+    found.filled[0] += 1
+    found.filled[1] += size
+
+
+@inlined
+def _best_mate(own: Int8s, other: Int8s, sign: int, first: int, end: int, salt: int) -> tuple[int, int]:
+    """A node of a range that is positive to one node and of this sign to another; and its room."""
+    begin, best, most = first + salt % max(1, end - first - _MATES + 1), -1, 0
+    for mate in range(begin, min(end, begin + _MATES)):
+        room = min(own[mate], sign * other[mate])
+        if room > most:
+            best, most = mate, room
+    return best, most
+
+
+@kernel
+def _pack(
+    weights: Grid[Int8s],
+    ranges: Grid[Int64s],
+    centres: Int64s,
+    leaves: int,
+    least: int,
+    found: _Found,
+    disputed: Int32s,
+) -> None:
+    """Stars of `least` amount or more, with a mate of the centre or `leaves` others.
+
+    For 0 leaves, triangles.
+    """
+    for u in centres:
+        own, first, end, count = weights[u], ranges[u, 0], ranges[u, 1], 0
+        for v in range(len(own)):
+            disputed[count] = v
+            count += own[v] >= least if not first <= v < end else own[v] < 0 and leaves == 0
+        for turn in range(count if leaves or end - first > 1 else 0):
+            v, star = disputed[turn], found.nodes[found.filled[1] :]
+            if len(star) <= _MOST_LEAVES + 3:
+                return
+            sign = 1 if first <= v < end else -1
+            amount = -sign * own[v]
+            if amount < least:
                 continue
-            if seen[source] != source:
-                _search(graph, source, queue, parents, seen)
-            if seen[graph.nodes[place]] == source:
-                total += _take_cycle(graph, source, int(np.int64(graph.nodes[place])), parents)
-    return total
-
-
-@inlined
-def _search(graph: _Residual, source: int, queue: Int64s, parents: Int64s, seen: Int64s) -> None:
-    queue[0], seen[source], head, tail, reads = source, source, 0, 1, len(queue) - 1
-    while head < tail and reads > 0:
-        u = queue[head]
-        head += 1
-        for place in range(graph.starts[u], min(graph.starts[u] + reads, graph.starts[u + 1])):
-            v = graph.nodes[place]
-            reads -= 1
-            if graph.left[place] > 0 and seen[v] != source:
-                queue[tail], seen[v], parents[v] = v, source, u
-                tail += 1
-
-
-@inlined
-def _take_cycle(graph: _Residual, source: int, end: int, parents: Int64s) -> int:
-    amount, node = -_left(graph, source, end), end
-    while node != source and amount > 0:
-        amount, node = min(amount, _left(graph, node, parents[node])), parents[node]
-    if amount > 0:
-        _take(graph, source, end, -amount)
-        node = end
-        while node != source:
-            _take(graph, node, parents[node], amount)
-            node = parents[node]
-    return amount
+            mate, room = _best_mate(own, weights[v], sign, first, end, (v + found.filled[0]) * 40503)
+            star[0], star[1], star[2] = (mate, u, v) if sign > 0 else (u, v, mate)
+            size = 3 if room >= least else 2
+            amount, place = min(amount, room) if size == 3 else amount, (turn * 7919 + u) % count
+            for _ in range(min(count, _RIVALS) if leaves else 0):
+                place = place + 1 if place + 1 < count else 0
+                rival, checked = disputed[place], 1
+                spare = np.int64(own[rival])
+                while spare >= least and checked < size:
+                    spare, checked = min(spare, -weights[star[checked], rival]), checked + 1
+                if spare >= least and size <= _MOST_LEAVES:
+                    star[size], size, amount = rival, size + 1, min(amount, spare)
+            if room >= least or size > max(2, leaves):
+                _take(weights, found, size, amount)

@@ -28,6 +28,12 @@ class Rows:
         """The rows that say `X @ coefficients[r] == 0`."""
         return np.asarray(~(self.low.any(axis=1) | self.high.any(axis=1)))
 
+    def by_color(self, instance: Instance) -> Ints:
+        """The coefficients, with a column per palette entry."""
+        table = np.zeros((len(self.coefficients), len(instance.palette)), dtype=np.int64)
+        table[:, instance.color_ids] = self.coefficients
+        return table
+
 
 def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False) -> Rows:
     """The rows of a feasible constraint. `plain` keeps only those of the textbook LP, `X @ a >= 0`."""

@@ -24,7 +24,7 @@ def command(
     inputs: InputOptions,
     fairness: FairnessOptions,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="auto, lp, triangle-lp, sdp or cheap.")
+        str, typer.Option(metavar="NAME", help="auto, lp, triangle-lp, sdp, sparse or cheap.")
     ] = "auto",
     time_limit: TimeLimit = 60.0,
     seed: Seed = 0,

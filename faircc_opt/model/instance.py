@@ -189,6 +189,15 @@ class Instance:
         return bool((abs(self.distinct_weights) == 1).all())
 
     @cached_property
+    def mean_weight(self) -> float:
+        """The mean absolute weight of the pairs that have one, or 1 if none has."""
+        n, listed, default = self.n, self.excess.nnz, self.default_weight
+        unlisted = (n * (n - 1) - listed) if default else 0
+        # The weights sum to the positive total less the negative total.
+        signed = int(self.excess.data.sum(dtype=np.int64)) + default * n * (n - 1)
+        return max(1.0, (4 * self.positive_total - signed) / max(1, listed + unlisted))
+
+    @cached_property
     def adjacency(self) -> Adjacency:
         return Adjacency.of(self.excess, self.default_weight)
 

@@ -49,6 +49,7 @@ class Budget:
         self._deadline = math.inf if time_limit is None else self._start + time_limit
         self._interrupt = threading.Event()
         self._progress = progress
+        self._ends: tuple[threading.Event, ...] = ()
 
     @property
     def interrupted(self) -> bool:
@@ -67,7 +68,8 @@ class Budget:
 
     def remaining(self) -> float:
         """Seconds left: `inf` with no limit, 0 once expired."""
-        return 0.0 if self.interrupted else max(0.0, self._deadline - CLOCK.now())
+        over = self.interrupted or any(end.is_set() for end in self._ends)
+        return 0.0 if over else max(0.0, self._deadline - CLOCK.now())
 
     def expired(self) -> bool:
         return self.remaining() <= 0
@@ -79,6 +81,12 @@ class Budget:
         part._deadline = min(self._deadline, part._start + min(share * self.remaining(), at_most))
         if quiet:
             part._progress = None
+        return part
+
+    def until(self, end: threading.Event) -> Budget:
+        """A part with all the time left, which also ends once `end` is set."""
+        part = self.part()
+        part._ends = (*self._ends, end)
         return part
 
     def report(self, stage: str, *, cost: int | None = None, lower_bound: int | None = None) -> None:

@@ -162,7 +162,7 @@ def _globals_used(function: Any) -> list[Any]:
 
 def _inner_functions(function: Callable[..., Any]) -> list[Any]:
     """Those that a function calls, directly or not, each after those that it calls."""
-    direct = [value for value in _globals_used(function) if hasattr(value, "py_func")]
+    direct = [value for value in _globals_used(function) if hasattr(value, "disable_compile")]
     return list(dict.fromkeys(each for one in direct for each in (*_inner_functions(one.py_func), one)))
 
 

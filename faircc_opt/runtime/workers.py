@@ -1,5 +1,6 @@
 """Threads for compiled kernels, which a budget can stop from outside."""
 
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Self, TypeVar
@@ -35,7 +36,13 @@ class Workers:
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """The outcomes, in the order of the tasks."""
         self.stop[0] |= self._budget.expired()
-        futures = [self._pool.submit(function, task) for task in tasks]
+        lanes = threading.Semaphore(self._budget.threads)  # a run may lend some of its threads for a while
+
+        def run(task: Task) -> Outcome:
+            with lanes:
+                return function(task)
+
+        futures = [self._pool.submit(run, task) for task in tasks]
         while wait(futures, timeout=_POLL_SECONDS).not_done:
             self.stop[0] |= self._budget.expired()
         return [future.result() for future in futures]

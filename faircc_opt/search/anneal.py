@@ -1,52 +1,51 @@
-"""Simulated annealing in which every move takes a fair clustering to a fair clustering."""
+"""Simulated annealing. Unfairness has a price; at an infinite price, every move keeps both clusters fair."""
 
 import numpy as np
 
 from faircc_opt.runtime.compiled import inlined, inner, kernel
 from faircc_opt.runtime.signatures import Float64s, Int64s
+from faircc_opt.search.graph import Graph
 from faircc_opt.search.moves import Moves
-from faircc_opt.search.state import NONE, Graph, State, draw, empty_slot, move, move_cost
+from faircc_opt.search.state import NONE, State, draw, empty_slot, move, move_cost, shortfall
 
 # Quantiles of the exponential distribution. Accepting a rise of up to temperature times a random one of
 # them is the Metropolis rule.
 _TOLERANCES = -np.log((np.arange(1024) + 0.5) / 1024)
-
-
-@inlined
-def _propose_target(graph: Graph, state: State, node: int) -> int:
-    """Mostly the cluster of a neighbour; now and then any cluster, or a new one."""
-    dice, degree = draw(state, 16), graph.starts[node + 1] - graph.starts[node]
-    if dice == 0:
-        return empty_slot(state)
-    if dice <= 2 or degree == 0:
-        return state.slots[draw(state, state.used[0])]  # type: ignore[no-any-return]
-    return state.label[graph.neighbors[graph.starts[node] + draw(state, degree)]]  # type: ignore[no-any-return]
-
-
-@inlined
-def stays_fair(state: State, source: int, target: int, shift: Int64s) -> bool:
-    for row in range(len(shift)):
-        if state.slack[source, row] < shift[row] or state.slack[target, row] < -shift[row]:
-            return False
-    return True
-
-
-@inlined
-def cheapest_to_move(
-    graph: Graph, state: State, color: int, source: int, target: int, skip: int
-) -> tuple[int, int]:
-    """The node of a colour in `source`, other than `skip`, that costs least to move; and that cost."""
-    best, least = NONE, 1 << 62
-    node = state.head[source, color]
-    while node != NONE:
-        cost = move_cost(graph, state, node, target)
-        if cost < least and node != skip:
-            best, least = node, cost
-        node = state.after[node]
-    return best, least
+_FEW_CLUSTERS = 16  # up to so many, looking at all is quicker than trying them by chance
+_PARTNER_WINDOW = 16  # with no table, the nodes tried as a partner: those that moved last
 
 
 @inner
+def cheapest_to_move(
+    graph: Graph, state: State, color: int, source: int, target: int, skip: int
+) -> tuple[int, float]:
+    """The node of a colour in `source`, other than `skip`, that costs least to move; and that cost."""
+    best, least = NONE, 1e300
+    node, left = (
+        np.int64(state.head[source, color]),
+        len(state.label) if len(state.table) else _PARTNER_WINDOW,
+    )
+    while node != NONE and left:
+        cost = move_cost(graph, state, int(node), target)
+        if cost < least and node != skip:
+            best, least = int(node), cost
+        node, left = state.links[node, 0], left - 1
+    return best, least
+
+
+@inlined
+def _likeliest(graph: Graph, state: State, node: int) -> int:
+    """The other cluster that draws a node most, by the table; or its own, if there is no other."""
+    best = source = state.label[node]
+    most, pull = -1e300, graph.default * graph.mass[node]
+    for place in range(state.counters[0]):
+        slot = np.uint32(state.slots[0, place])
+        drawn = -1e300 if slot == source else state.table[slot, node] + pull * state.size[slot]
+        best, most = np.int32(slot) if drawn > most else best, max(most, drawn)
+    return int(best)
+
+
+@inlined
 def _try_compound(
     graph: Graph, state: State, node: int, target: int, steps: Int64s, allowance: float, trail: Int64s
 ) -> None:
@@ -60,35 +59,63 @@ def _try_compound(
         allowance -= cost
         left = len(steps) - 1 - done
         if mover == NONE or allowance < -graph.unit * left * (done + 2):
-            for undone in trail[: done + 1]:
-                move(graph, state, undone, source + target - state.label[undone])
+            for undone in range(done + 1):
+                move(graph, state, trail[undone], source + target - state.label[trail[undone]])
             return
     move(graph, state, mover, destination)
 
 
-@inlined
-def _visit(graph: Graph, moves: Moves, state: State, node: int, temperature: float, trail: Int64s) -> None:
-    source, target, color = state.label[node], _propose_target(graph, state, node), graph.color[node]
-    if source == target:
-        return
-    allowance = temperature * _TOLERANCES[draw(state, len(_TOLERANCES))]
-    allowance -= move_cost(graph, state, node, target)
-    if allowance >= 0 and stays_fair(state, source, target, graph.rows[color]):
-        move(graph, state, node, target)
-        return
-    plan = moves.first[color] + draw(state, moves.first[color + 1] - moves.first[color])
-    # A good compound move has a node that is nearly worth moving alone, so others need not lead one.
-    if allowance >= -graph.unit * moves.length[plan] and stays_fair(state, source, target, moves.shift[plan]):
-        _try_compound(graph, state, node, target, moves.steps[plan, : moves.length[plan]], allowance, trail)
-
-
 @kernel
 def anneal(
-    graph: Graph, moves: Moves, state: State, temperatures: Float64s, trail: Int64s, stop: Int64s
-) -> None:
-    """One sweep over the nodes at each temperature. `trail` is scratch space for the longest move."""
-    for temperature in temperatures:
+    graph: Graph,
+    moves: Moves,
+    state: State,
+    temperatures: Float64s,
+    prices: Float64s,
+    trail: Int64s,
+    stop: Int64s,
+) -> float:
+    """One sweep over the nodes at each temperature and price. Returns the weight inside clusters.
+
+    A node is offered the cluster of a neighbour, or now and then any cluster or a new one. `trail` is scratch
+    space for the longest move.
+    """
+    counters, slack, constrained = state.counters, state.slack, graph.load.shape[1] > 0
+    for sweep in range(len(temperatures)):
         for node in range(len(state.label)):
             if stop[0]:
-                return
-            _visit(graph, moves, state, node, temperature, trail)
+                break
+            source, dice = state.label[node], draw(counters, 16)
+            degree = graph.starts[node + 1] - graph.starts[node]
+            if len(state.table) and counters[0] <= _FEW_CLUSTERS and dice > (8 if constrained else 0):
+                target = _likeliest(graph, state, node)
+            elif dice == 0:
+                target = empty_slot(state.slots, counters)
+            elif dice <= 2 or degree == 0:
+                target = state.slots[0, draw(counters, counters[0])]
+            else:
+                target = state.label[graph.neighbors[graph.starts[node] + draw(counters, degree)]]
+            if source == target:
+                continue
+            allowance = temperatures[sweep] * _TOLERANCES[draw(counters, len(_TOLERANCES))]
+            allowance -= move_cost(graph, state, node, target)
+            shift, unfairness = graph.load[node], 0
+            if constrained:
+                unfairness = shortfall(slack[source], shift, -1) + shortfall(slack[target], shift, 1)
+                if prices[sweep] < np.inf:
+                    unfairness -= shortfall(slack[source], shift, 0) + shortfall(slack[target], shift, 0)
+            if allowance >= (prices[sweep] * unfairness if unfairness else 0.0):
+                move(graph, state, node, target)
+            elif constrained and prices[sweep] == np.inf:
+                first = moves.first[graph.color[node]]
+                plan = first + draw(counters, moves.first[graph.color[node] + 1] - first)
+                shift, length = moves.shift[plan], moves.length[plan]
+                # A good compound move has a node that is nearly worth moving alone, so others need not lead.
+                if allowance >= -graph.unit * length and not (
+                    shortfall(slack[source], shift, -1) or shortfall(slack[target], shift, 1)
+                ):
+                    _try_compound(graph, state, node, target, moves.steps[plan, :length], allowance, trail)
+    joined = 0.0
+    for node in range(len(state.label)):
+        joined += move_cost(graph, state, node, NONE)
+    return joined / 2

@@ -83,3 +83,18 @@ def build_moves(rows: Ints, fairlets: Ints) -> Moves:
     for row, plan in zip(steps, plans, strict=True):
         row[: len(plan)] = plan
     return Moves(np.array(first), steps, length, np.array(shifts).reshape(len(plans), len(rows)))
+
+
+def chopped(counts: Ints, rows: Ints, fairlets: Ints) -> Ints:
+    """Split fair colour counts into many fairlets and a fair rest. Returns the counts of each part."""
+    parts: list[Ints] = []
+    batch = max(1, int(counts.sum()) // 4)
+    while batch:
+        before = len(parts)
+        for fairlet in fairlets:
+            rest = counts - batch * fairlet
+            if (rest >= 0).all() and (rows @ rest >= 0).all():
+                parts.append(np.tile(fairlet, (batch, 1)))
+                counts = rest
+        batch = batch if len(parts) > before else batch // 2
+    return np.vstack([*parts, counts])

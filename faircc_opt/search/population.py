@@ -1,7 +1,7 @@
-"""The search: small populations of fair clusterings, improved by jumps and annealing, and restarted."""
+"""The schedule of the search: small populations, restarted; or on large graphs, ever slower annealings."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -10,8 +10,7 @@ from faircc_opt.model import Answer, FairCCError, Fairness, Instance, Ints, chec
 from faircc_opt.model.sampling import fair_sample
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
-from faircc_opt.search.breeder import Breeder, Job, Member
-from faircc_opt.search.state import is_tabled
+from faircc_opt.search.breeder import Breeder, Change, Job, Member
 
 MAX_CELLS = 50_000_000  # nodes times colours
 
@@ -21,7 +20,14 @@ _STALE_GENERATIONS = 25  # with no gain, after which a population is given up
 _FRUITLESS_RESTARTS = 8  # in a row, after which the search ends
 _POPULATION_NODES = 3_000  # past this, one annealing takes too long to be repeated hundreds of times
 _SAMPLE_NODES = 1_000
-_LONGEST_ANNEALING = 4_000
+_DENSE_SHARE = 0.02  # of all pairs, listed
+_DENSE_DEGREE = 20
+_FIRST_SWEEPS = 8
+_FRUITLESS_RUNGS = 5
+_REGROUPING_SWEEPS = 16
+_MOST_SWEEPS = 1 << 18
+_DEEPENING = 4  # how much longer a restart anneals its first members, if longer annealing has paid
+_CONTRACTING_SHARES = (0.4, 0.1)  # of the children, on a sparse graph and on a dense one
 
 
 def check_search_size(instance: Instance) -> None:
@@ -33,17 +39,32 @@ def local_search(
     instance: Instance, fairness: Fairness, budget: Budget, *, seed: int = 0, effort: float = 1.0
 ) -> Answer:
     """A good fair clustering, with no bound. It ends when it stops gaining; less `effort` gives up sooner."""
+    *_, labels = search_steps(instance, fairness, budget, seed=seed, effort=effort)
+    return Answer(labels)
+
+
+def search_steps(
+    instance: Instance, fairness: Fairness, budget: Budget, *, seed: int, effort: float = 1.0
+) -> Iterator[Ints]:
+    """`local_search`, a step at a time. Each yields the best clustering so far, and there is at least one."""
     n = instance.n
     check_search_size(instance)
     if n < 2:
-        return Answer(np.zeros(n, dtype=np.int64))
+        yield np.zeros(n, dtype=np.int64)
+        return
     start = None
-    if n > _POPULATION_NODES and is_tabled(instance):
-        start = _from_sample(instance, fairness, budget.part(0.25, quiet=True), seed, effort / 3)
+    if n > _POPULATION_NODES and _is_dense(instance):
+        start = _from_sample(instance, fairness, budget.part(0.1, quiet=True), seed, effort / 5)
     with Workers(budget) as workers:
-        search = _Search(instance, fairness, budget, workers, seed)
-        best = search.evolve(effort) if n <= _POPULATION_NODES else search.refine(start, effort)
-    return Answer(best.labels)
+        search, best = _Search(instance, fairness, budget, workers, seed), None
+        for member in search.evolve(effort) if n <= _POPULATION_NODES else search.refine(start, effort):
+            if best is None or member.weight > best.weight:
+                best = member
+                if budget.listening:
+                    budget.report("search", cost=instance.cost(best.labels))
+            yield best.labels
+            if best.weight == instance.positive_total or budget.expired():
+                return
 
 
 def polish(
@@ -52,7 +73,11 @@ def polish(
     """The best clustering that repair and annealing make of any of `starts`, which need not be fair."""
     with Workers(budget) as workers:
         search = _Search(instance, fairness, budget, workers, seed)
-        return _fittest(search.breed([(start, None) for start in starts * 2], _SWEEPS)).labels
+        changes = (Change.NOTHING, Change.CONTRACT if instance.n > _SAMPLE_NODES else Change.LOOSEN)
+        jobs = [
+            search.job(_SWEEPS, np.asarray(start), None, change) for start in starts for change in changes
+        ]
+        return _fittest(search.breed(jobs)).labels
 
 
 def _from_sample(
@@ -70,66 +95,130 @@ def _from_sample(
     return chosen
 
 
+def _is_dense(instance: Instance) -> bool:
+    return 2 * instance.listed_pairs > max(_DENSE_SHARE * instance.n, _DENSE_DEGREE) * instance.n
+
+
 def _fittest(members: Iterable[Member]) -> Member:
     return max(members, key=lambda member: member.weight)
 
 
 class _Search:
-    """The schedule counts work, never time or threads, so that a seed gives one answer."""
+    """The schedule counts work, never threads, so that a seed gives one answer."""
 
     def __init__(
         self, instance: Instance, fairness: Fairness, budget: Budget, workers: Workers, seed: int
     ) -> None:
-        self._instance, self._budget, self._workers = instance, budget, workers
+        self._budget, self._workers, self._dense = budget, workers, _is_dense(instance)
+        self._giants = instance.default_weight == 0  # only then can a sparse graph have very large clusters
         self._breeder = Breeder(instance, fairness, workers.stop)
         self._rng = np.random.default_rng(seed)
 
-    def breed(self, couples: list[tuple[Ints | None, Ints | None]], sweeps: int) -> list[Member]:
-        return self._workers.map(self._breeder, [Job(self._seed(), sweeps, *couple) for couple in couples])
+    def job(
+        self, sweeps: int, parent: Ints | None, mate: Ints | None, change: Change, heat: float | None = None
+    ) -> Job:
+        seed = int(self._rng.integers(1 << 62))
+        return Job(seed, sweeps, parent, mate, change, self._rng.random() if heat is None else heat)
 
-    def evolve(self, effort: float) -> Member:
+    def breed(self, jobs: list[Job]) -> list[Member]:
+        return self._workers.map(self._breeder, jobs)
+
+    def evolve(self, effort: float) -> Iterator[Member]:
         patience = math.ceil(_STALE_GENERATIONS * min(1, 2 * effort))
-        best, fruitless = self._report(self._one_population(patience, None)), 0
-        while fruitless < int(_FRUITLESS_RESTARTS * effort) and not self._finished(best):
-            rival = self._one_population(patience, best)
-            fruitless = 0 if rival.weight > best.weight else fruitless + 1
-            best = self._report(_fittest([best, rival]))
-        return best
+        best, fruitless, sweeps, last_start = None, 0, _SWEEPS, None
+        while best is None or fruitless < int(_FRUITLESS_RESTARTS * effort):
+            population = self._one_population(patience, sweeps, best)
+            yield (rival := (start := next(population)))
+            for rival in population:
+                yield rival
+            fruitless = 0 if best is None or rival.weight > best.weight else fruitless + 1
+            settled = best is not None and rival.weight == best.weight
+            best = _fittest([best or rival, rival])
+            # A rugged landscape rewards slow cooling, which shows in how near the first members come.
+            paid = last_start is None or best.weight - start.weight < 0.7 * (best.weight - last_start.weight)
+            sweeps = (
+                min(_MOST_SWEEPS, sweeps * _DEEPENING) if paid and not settled else max(_SWEEPS, sweeps // 2)
+            )
+            last_start = start
 
-    def refine(self, start: Ints | None, effort: float) -> Member:
-        """Anneal the best clustering again and again, ever more slowly, so that a stop loses little."""
-        best, sweeps = (
-            self._report(self._workers.map(self._breeder, [Job(self._seed(), 4, start, heat=0)])[0]),
-            8,
+    def refine(self, start: Ints | None, effort: float) -> Iterator[Member]:
+        """Each rung anneals for twice as long as the last, then recombines its results with the best."""
+        changes = (Change.CONTRACT,) * 2 if start is None and self._giants else (Change.NOTHING,)
+        began, sweeps, fruitless = self._budget.elapsed(), _FIRST_SWEEPS, 0
+        best = _fittest(self.breed([self.job(sweeps, start, None, change, 0) for change in changes]))
+        yield best
+        pace, fresh = (self._budget.elapsed() - began) / sweeps, False
+        while fruitless < _FRUITLESS_RUNGS * effort and sweeps <= _MOST_SWEEPS * effort:
+            # An annealing that is cut short is lost, so the last ones are fitted to the time left.
+            fitting = 0.9 * self._budget.remaining() / max(pace, 1e-9)
+            sweeps = max(_FIRST_SWEEPS, int(fitting if fitting < 3 * sweeps else 2 * sweeps))
+            fresh = self._giants and not (fresh or self._dense)
+            began, before = self._budget.elapsed(), best.weight
+            for rung_best in self._rung(best, sweeps, fresh):
+                best = rung_best
+                yield best
+            pace = (self._budget.elapsed() - began) / sweeps
+            fruitless = 0 if best.weight > before or sweeps < _SWEEPS else fruitless + 1
+
+    def _rung(self, best: Member, sweeps: int, fresh: bool) -> Iterator[Member]:
+        """Two long annealings, a cool one and a hot one. Then short, cool ones of groups, while they gain
+        more.
+
+        The hot result, or a `fresh` one, is refined beside the best as a rival, whose better regions it
+        takes.
+        """
+        hot = Change.LOOSEN if self._breeder.constrained and not self._dense else Change.NOTHING
+        jobs = [self.job(sweeps, best.labels, None, Change.NOTHING, -self._rng.random() / 2)]
+        jobs.append(
+            self.job(sweeps // 2, None, None, Change.CONTRACT)
+            if fresh
+            else self.job(sweeps, best.labels, None, hot)
         )
-        while sweeps <= _LONGEST_ANNEALING * effort and not self._finished(best):
-            jobs = [Job(self._seed(), sweeps, best.labels, heat=heat) for heat in (0, 0.9)]
-            children = self._workers.map(self._breeder, jobs)
-            best, sweeps = self._report(_fittest([best, *children])), sweeps * 2
-        return best
+        began, rival, long_gain = best.weight, None, 0.0
+        for turn in range((3 if self._giants else 0) + max(1, sweeps // _REGROUPING_SWEEPS // 2)):
+            own, other = self.breed(jobs)
+            if self._dense or self._budget.expired():
+                yield _fittest([best, own, other])
+                return
+            couples = [(best, own), (rival or other, other)]
+            best, rival = self._workers.map(self._breeder.best_of_both, couples)
+            best = self._breeder.best_of_both((best, rival))
+            yield best
+            long_gain = long_gain if turn else best.weight - began
+            if turn and (best.weight - began - long_gain) * sweeps < long_gain * turn * _REGROUPING_SWEEPS:
+                return
+            heats = self._rng.uniform(-1, 0 if turn % 2 else 0.5, 2)
+            jobs = [
+                self.job(_REGROUPING_SWEEPS, member.labels, mate.labels, Change.CONTRACT, heat)
+                for member, mate, heat in zip((best, rival), (rival, rival), heats, strict=True)
+            ]
 
-    def _one_population(self, patience: int, elite: Member | None) -> Member:
+    def _one_population(self, patience: int, sweeps: int, elite: Member | None) -> Iterator[Member]:
         """Each member is replaced only by its own child, which keeps the members apart."""
-        members = self.breed([(None, None)] * (_POPULATION if patience else 2), _SWEEPS)
+        changes = [Change.NOTHING] * (_POPULATION - 2 if patience else 2) + [Change.CONTRACT] * (
+            2 if patience else 0
+        )
+        heats = self._rng.uniform(0 if sweeps == _SWEEPS else 0.5, 1, len(changes))
+        members = self.breed([self.job(sweeps, None, None, *way) for way in zip(changes, heats, strict=True)])
         best, stale = _fittest(members), 0
-        while stale < patience and not self._finished(best):
+        yield best
+        while stale < patience:
             # The best of earlier populations lends its clusters only once this one has found its own.
             mates = members + ([elite] * 3 if elite and 2 * stale > patience else [])
-            couples = [(member.labels, mates[self._rng.integers(len(mates))].labels) for member in members]
-            members = [_fittest(pair) for pair in zip(self.breed([*couples], _SWEEPS), members, strict=True)]
+            children = self.breed(
+                [self._child(member, mates[self._rng.integers(len(mates))]) for member in members]
+            )
+            members = [_fittest(pair) for pair in zip(children, members, strict=True)]
             stale = 0 if _fittest(members).weight > best.weight else stale + 1
             best = _fittest(members)
             if patience > 10 and stale == patience // 3:
-                best = members[0] = _fittest([best, *self.breed([(best.labels, None)] * 2, 10 * _SWEEPS)])
-        return best
+                slow = [self.job(10 * _SWEEPS, best.labels, None, Change.NOTHING) for _ in range(2)]
+                best = members[0] = _fittest([best, *self.breed(slow)])
+            yield best
 
-    def _finished(self, best: Member) -> bool:
-        return best.weight == self._instance.positive_total or self._budget.expired()
-
-    def _report(self, best: Member) -> Member:
-        if self._budget.listening:
-            self._budget.report("search", cost=self._instance.cost(best.labels))
-        return best
-
-    def _seed(self) -> int:
-        return int(self._rng.integers(1 << 62))
+    def _child(self, member: Member, mate: Member) -> Job:
+        if self._rng.random() < _CONTRACTING_SHARES[self._dense]:
+            return self.job(
+                _SWEEPS // 2, member.labels, mate.labels, Change.CONTRACT, self._rng.uniform(-0.5, 1)
+            )
+        return self.job(_SWEEPS, member.labels, mate.labels, Change.JUMP)

@@ -4,102 +4,75 @@ Unfair clusters shed their weakest surplus nodes into one pool. The pool then tr
 other clusters, and swallows whole ones if it must. At worst it becomes the whole graph, which is fair.
 """
 
-from faircc_opt.runtime.compiled import inlined, inner, kernel
+from faircc_opt.runtime.compiled import inlined, kernel
 from faircc_opt.runtime.signatures import Grid, Int64s
-from faircc_opt.search.anneal import cheapest_to_move, stays_fair
-from faircc_opt.search.state import NONE, Graph, State, affinity, draw, empty_slot, move
+from faircc_opt.search.anneal import cheapest_to_move
+from faircc_opt.search.graph import Graph
+from faircc_opt.search.state import NONE, State, draw, empty_slot, move, move_cost, shortfall
+
+_BATCH_SHARE = 16  # a slot sheds up to this share of its nodes between two searches for the weakest
 
 
 @inlined
-def _violation(state: State, slot: int, shift: Int64s, sign: int) -> int:
-    """How far a slot would fall short of its rows with `sign` times `shift` added."""
-    total = 0
-    for row in range(len(shift)):
-        total += max(0, -state.slack[slot, row] - sign * shift[row])
-    return total
+def _most_over(counts: Int64s, totals: Int64s) -> int:
+    color = 0
+    for other in range(len(totals)):
+        if counts[other] * totals[color] > counts[color] * totals[other]:
+            color = other
+    return color
 
 
 @inlined
-def _unfair(graph: Graph, state: State, slot: int) -> bool:
-    return _violation(state, slot, graph.rows[0], 0) > 0
-
-
-@inner
-def _shed(graph: Graph, state: State, slot: int, pool: int) -> None:
-    """Drop the most over-represented colour until the slot is fair, as an empty one is."""
-    while _unfair(graph, state, slot):
-        color = 0
-        for other in range(len(graph.totals)):
-            if (
-                state.counts[slot, other] * graph.totals[color]
-                > state.counts[slot, color] * graph.totals[other]
-            ):
-                color = other
-        weakest, least = NONE, 1 << 62
-        node = state.head[slot, color]
+def _shed(graph: Graph, state: State, slot: int, pool: int, totals: Int64s, counts: Int64s) -> None:
+    """Drop the weakest of the most over-represented colour until the slot is fair, as an empty one is."""
+    slack = state.slack[slot]
+    for color in range(len(totals)):
+        node, counts[color] = state.head[slot, color], 0
         while node != NONE:
-            tie = affinity(graph, state, node, slot)
-            if tie < least:
-                weakest, least = node, tie
-            node = state.after[node]
-        move(graph, state, weakest, pool)
+            node, counts[color] = state.links[node, 0], counts[color] + 1
+    while shortfall(slack, slack, 0):
+        color, least, limit = _most_over(counts, totals), 1e300, -1e300
+        for batch in range(2):  # the first pass finds the weakest tie, and the second drops such nodes
+            node, room = state.head[slot, color], 1 + state.size[slot] // _BATCH_SHARE
+            while (
+                node != NONE and room and shortfall(slack, slack, 0) and _most_over(counts, totals) == color
+            ):
+                following, tie = state.links[node, 0], move_cost(graph, state, node, NONE)
+                least = min(least, tie)
+                if batch and tie <= limit:
+                    move(graph, state, node, pool)
+                    counts[color], room = counts[color] - 1, room - 1
+                node = following
+            limit = least + (0 if len(state.table) else (abs(least) + graph.unit) / 4)
 
 
-@inner
-def _trade(graph: Graph, state: State, slot: int, pool: int) -> None:
-    """Move single nodes either way while the slot stays fair and the pool gets fairer."""
-    for color in range(len(graph.totals)):
-        shift = graph.rows[color]
-        for sign in (1, -1):
+@kernel
+def repair(graph: Graph, state: State, columns: Grid[Int64s], totals: Int64s, counts: Int64s) -> int:
+    """Make every cluster fair, and return the pool's slot. `counts` is scratch space, one per colour."""
+    pool, slots = empty_slot(state.slots, state.counters), len(state.size)
+    pooled = state.slack[pool]
+    for slot in range(slots):
+        if slot != pool and shortfall(state.slack[slot], pooled, 0):
+            _shed(graph, state, slot, pool, totals, counts)
+    offset, largest = draw(state.counters, slots), 1
+    for turn in range(
+        slots
+    ):  # move single nodes either way while the slot stays fair and the pool gets fairer
+        slot = (turn + offset) % slots
+        for trade in range(2 * len(totals) if slot != pool and state.size[slot] else 0):
+            color, sign = trade // 2, 1 - 2 * (trade % 2)
             source, target = (slot, pool) if sign > 0 else (pool, slot)
             while (
-                state.counts[source, color] > 0
-                and _violation(state, slot, shift, -sign) == 0
-                and _violation(state, pool, shift, sign) < _violation(state, pool, shift, 0)
+                state.head[source, color] != NONE
+                and shortfall(pooled, columns[color], sign) < shortfall(pooled, pooled, 0)
+                and shortfall(state.slack[slot], columns[color], -sign) == 0
             ):
-                node = state.head[source, color]
-                if len(state.table):
-                    node, _ = cheapest_to_move(graph, state, color, source, target, NONE)
-                move(graph, state, node, target)
-
-
-@inner
-def _swallow(graph: Graph, state: State, slot: int, pool: int) -> None:
-    for color in range(len(graph.totals)):
-        while state.head[slot, color] != NONE:
-            move(graph, state, state.head[slot, color], pool)
-
-
-@kernel
-def repair(graph: Graph, state: State) -> int:
-    """Make every cluster fair, and return the pool's slot."""
-    pool, slots = empty_slot(state), len(state.slots)
-    for slot in range(slots):
-        if slot != pool and state.size[slot]:
-            _shed(graph, state, slot, pool)
-    offset, largest = draw(state, slots), 1
-    for turn in range(slots):
-        slot = (turn + offset) % slots
-        if slot != pool and state.size[slot] and _unfair(graph, state, pool):
-            _trade(graph, state, slot, pool)
-    while _unfair(graph, state, pool):
+                move(graph, state, cheapest_to_move(graph, state, color, source, target, NONE)[0], target)
+    while shortfall(pooled, pooled, 0):
         largest *= 2
         for slot in range(slots):
-            if slot != pool and 0 < state.size[slot] <= largest and _unfair(graph, state, pool):
-                _swallow(graph, state, slot, pool)
+            if slot != pool and 0 < state.size[slot] <= largest and shortfall(pooled, pooled, 0):
+                for color in range(len(totals)):
+                    while state.head[slot, color] != NONE:
+                        move(graph, state, state.head[slot, color], pool)
     return pool
-
-
-@kernel
-def chop(graph: Graph, state: State, pool: int, fairlets: Grid[Int64s], shifts: Grid[Int64s]) -> None:
-    """Cut fairlets off a slot while the rest stays fair. Sparse search cannot afford a large pool."""
-    turn = misses = 0
-    while misses < len(fairlets):
-        turn, target = (turn + 1) % len(fairlets), empty_slot(state)
-        possible = target != pool and stays_fair(state, pool, target, shifts[turn])
-        for color in range(len(graph.totals)):
-            possible = possible and state.counts[pool, color] >= fairlets[turn, color]
-        misses = 0 if possible else misses + 1
-        for color in range(len(graph.totals) if possible else 0):
-            for _ in range(fairlets[turn, color]):
-                move(graph, state, state.head[pool, color], target)

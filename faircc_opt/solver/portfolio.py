@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from faircc_opt import bounds, limits
+from faircc_opt import bounds
 from faircc_opt.bounds.bound import Bound
-from faircc_opt.exact.branch_price.incumbent import cost_step, round_up
 from faircc_opt.exact.branch_price.tree import MAX_NODES, branch_and_price
 from faircc_opt.exact.components import positive_components, solve_apart
+from faircc_opt.exact.steps import cost_step, round_up
 from faircc_opt.model import Answer, Fairness, Instance, Ints, check_size
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.search import local_search
+from faircc_opt.search.population import MAX_CELLS
 from faircc_opt.solver.starts import first_clustering
 
 _QUICK_PROOF_NODES = 100  # up to here the proof usually ends before a semidefinite bound would
@@ -45,10 +46,14 @@ def best_interval(instance: Instance, fairness: Fairness, budget: Budget, seed: 
         return prove(instance, fairness, budget, seed)
     if (components := _components(instance, fairness)) is not None:
         return _apart(instance, components, budget, seed)
-    labels = local_search(
-        instance, fairness, budget.part(0.3 if instance.n <= 3_000 else 0.55), seed=seed
-    ).labels
-    return Answer(labels, _relaxation_bound(instance, fairness, budget, labels, seed))
+    from faircc_opt.solver.race import race
+
+    answer = race(instance, fairness, budget, seed)
+    if instance.n > MAX_NODES or budget.expired() or answer.lower_bound == instance.cost(answer.labels):
+        return answer
+    return branch_and_price(
+        instance, fairness, budget, start=answer.labels, lower_bound=answer.lower_bound, seed=seed
+    )
 
 
 def best_bound(instance: Instance, fairness: Fairness, budget: Budget, method: str, seed: int) -> Bound:
@@ -59,7 +64,7 @@ def best_bound(instance: Instance, fairness: Fairness, budget: Budget, method: s
         details = {"stopped": "incumbent" if met else "time", "converged": met}
         return Bound(float(answer.lower_bound), "exact", details)
     start = None
-    if method != "cheap" and instance.n <= limits.LP_ROUNDING.most:
+    if method != "cheap" and instance.n * len(instance.palette) <= MAX_CELLS:
         start = local_search(instance, fairness, budget.part(0.1), seed=seed, effort=0.1).labels
     return bounds.lower_bound(instance, fairness, budget, method=method, incumbent=start, seed=seed)
 

@@ -1,5 +1,6 @@
 """What a bound rests on: the rows, the certificate, and the checks on what CBC says."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -8,30 +9,36 @@ import pytest
 from oracle import MODELS, fair_partitions, optimum, random_case
 
 from faircc_opt.bounds.bound import rounded_up
-from faircc_opt.bounds.certificate import Dual, certify
+from faircc_opt.bounds.certificate import Dual, certify, proven_bound
+from faircc_opt.bounds.inequalities import CYCLE, STAR, Cuts
 from faircc_opt.bounds.rows import fairness_rows
 from faircc_opt.exact.ilp import cbc, inequalities
 from faircc_opt.exact.ilp import program as ilp
-from faircc_opt.model import Fairness, Instance, choose_fairness
+from faircc_opt.model import Fairness, Instance
 from faircc_opt.runtime.budget import Budget
-
-NO_CUTS = np.zeros((0, 3), dtype=np.int16), np.zeros(0)
 
 
 def random_dual(rng, rows, n, scale):
-    cuts = np.array([(rng.permutation(n)[:4] + 1) * rng.choice([-1, 1], 4) for _ in range(6)], dtype=np.int16)
-    cuts[:2, 3] = 0
+    """Its stars and cycles may name a node twice."""
+    sizes = rng.integers(3, 6, 6)
+    cuts = Cuts.of(np.array([STAR, CYCLE] * 3), sizes, rng.integers(n, size=sizes.sum()))
     y, z, factor = (scale * rng.normal(size=shape) for shape in (6, rows.low.shape, (n, 2)))
     return Dual(cuts, y, z, factor / scale**0.5)
 
 
 def in_fractions(instance, rows, dual):
-    """The certificate with no rounding, from the three kinds of term as they are defined."""
+    """The certificate with no rounding, from the kinds of term as they are defined."""
     n, exact = instance.n, np.vectorize(Fraction, otypes=[object])
     form, constant = exact(dual.factor) @ exact(dual.factor).T / 2, Fraction(0)
-    for cut, y in zip(dual.cuts, exact(dual.cut_multipliers.clip(0)), strict=True):
-        b = np.bincount(abs(cut), np.sign(cut), n + 1)[1:].astype(int).astype(object)
-        form, constant = form + y * np.outer(b, b) / 2, constant - y * b.sum() / 2
+    cuts = np.split(dual.cuts.nodes, dual.cuts.starts[1:])[:-1]
+    for kind, nodes, y in zip(dual.cuts.kinds, cuts, exact(dual.cut_multipliers.clip(0)), strict=True):
+        if kind == STAR:
+            b = np.bincount(nodes, [-1] + [1] * (len(nodes) - 1), n).astype(int).astype(object)
+            form, constant = form + y * np.outer(b, b) / 2, constant - y * b.sum() / 2
+        else:
+            np.subtract.at(form, (nodes[:-1], nodes[1:]), y)
+            form[nodes[0], nodes[-1]] += y
+            constant += y * (len(nodes) - 2)
     for z, a, low, high in zip(
         exact(dual.row_multipliers), rows.coefficients, rows.low, rows.high, strict=True
     ):
@@ -51,15 +58,31 @@ def test_rows_hold_in_every_fair_clustering(model, plain):
         assert np.all((rows.low <= activity) & (activity <= rows.high))
 
 
-@pytest.mark.parametrize("scale", [1e-3, 1, 1e15])
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e9])
 @pytest.mark.parametrize("seed", range(10))
-def test_the_margin_covers_the_rounding_and_little_more(seed, scale):
+def test_the_value_is_exactly_that_of_the_rounded_multipliers(seed, scale):
     instance, fairness = random_case(seed, 7)
     rows = fairness_rows(instance, fairness)
     dual = random_dual(np.random.default_rng(seed), rows, instance.n, scale)
-    exact = in_fractions(instance, rows, dual)
-    assert 0 < exact - Fraction(certify(instance, rows, dual)) < 1e-8 * max(1, scale)
-    assert exact <= optimum(instance, fairness)
+    value, whole = certify(instance, rows, dual)
+    numbers = (
+        whole.cut_multipliers / whole.scale,
+        whole.row_multipliers / whole.scale,
+        whole.factor / whole.scale**0.5,
+    )
+    exact = in_fractions(instance, rows, Dual(whole.cuts, *numbers))
+    assert value <= exact == proven_bound(instance, whole) <= optimum(instance, fairness)
+    assert value == pytest.approx(in_fractions(instance, rows, dual), rel=1e-3, abs=1e-2)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_pairs_that_a_sparse_certificate_skips_gain_nothing(seed):
+    instance, fairness = random_case(seed, 9, weighting="complete")
+    rows = fairness_rows(instance, fairness)
+    dual = replace(random_dual(np.random.default_rng(seed), rows, instance.n, 0.4), factor=None, sparse=True)
+    whole = certify(instance, rows, dual).certificate
+    every_pair = replace(whole, factor=np.zeros((instance.n, 1), np.int64))
+    assert proven_bound(instance, whole) == proven_bound(instance, every_pair)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -72,25 +95,9 @@ def test_junk_multipliers(junk, field):
         for spoiled in (slice(1), slice(None)):
             dual = random_dual(rng, rows, instance.n, 0.1)
             getattr(dual, field).flat[spoiled] = junk
-            value = certify(instance, rows, dual)
+            value = certify(instance, rows, dual).value
             assert value <= optimum(instance, fairness)
             assert 0 <= rounded_up(value) <= optimum(instance, fairness)
-
-
-def test_multipliers_that_underflow():
-    instance = Instance.from_edges(2, [], colors="ab", default_weight=0)
-    rows = fairness_rows(instance, choose_fairness(instance, "1:1"))
-    rng = np.random.default_rng(0)
-    for z in rng.integers(-9, 10, (200, *rows.low.shape)):
-        factor = rng.normal(size=(2, 1)) * 5e-324**0.5
-        assert rounded_up(certify(instance, rows, Dual(*NO_CUTS, z * 5e-324, factor))) == 0
-
-
-def test_a_cut_that_names_a_node_twice():
-    instance = Instance.from_edges(2, [(0, 1)])
-    rows, cut = fairness_rows(instance, Fairness()), np.array([[2, -1, -1]], dtype=np.int16)
-    dual = Dual(cut, np.array([0.5]), np.zeros((0, 2)), np.zeros((2, 1)))
-    assert certify(instance, rows, dual) == pytest.approx(float(in_fractions(instance, rows, dual)))
 
 
 def test_a_false_infeasible_from_cbc_closes_no_branch(monkeypatch):

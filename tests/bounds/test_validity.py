@@ -1,6 +1,7 @@
 """No bound passes the optimum, whatever the constraint, the weights and the moment of the stop."""
 
 import csv
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,11 +9,10 @@ from oracle import MODELS, WEIGHTINGS, Countdown, fair_partitions, optimum, plai
 
 import faircc_opt
 from faircc_opt.approx import matching_weights
-from faircc_opt.bounds import METHODS, lower_bound
-from faircc_opt.bounds.bit_packing import pack_dense
-from faircc_opt.bounds.cheap import imbalance_bound
-from faircc_opt.bounds.low_rank import low_rank_bound
-from faircc_opt.bounds.packing import pack_sparse
+from faircc_opt.bounds import METHODS, cheap, lower_bound
+from faircc_opt.bounds.cheap import imbalance_bound, packing_bound
+from faircc_opt.bounds.low_rank.rungs import low_rank_bounds
+from faircc_opt.bounds.sparse.branching import sparse_bounds
 from faircc_opt.model import Fairness, InputError, Instance, TooLargeError, choose_fairness
 from faircc_opt.runtime.budget import Budget
 
@@ -22,11 +22,16 @@ STOPS = (0, 1, 2, 3, 5, 12, 40)
 def every_bound(instance, fairness, budget):
     """`budget()` makes a fresh budget for each method."""
     found = {method: lower_bound(instance, fairness, budget(), method=method) for method in METHODS}
-    found["low-rank"] = low_rank_bound(instance, fairness, budget(), 0)
     values = {method: bound.lower_bound for method, bound in found.items()}
-    values["pack_sparse"] = pack_sparse(instance, budget())
-    if instance.complete_unweighted:
-        values["pack_dense"] = pack_dense(instance, budget())
+    start = np.arange(instance.n) // 3
+    steps = {
+        "low-rank": low_rank_bounds(instance, fairness, budget(), start, 0),
+        # Told that it falls just short, it branches for as long as it can.
+        "branching": sparse_bounds(instance, fairness, budget(), values["sparse"] + 3, 0),
+    }
+    values |= {name: max((bound.lower_bound for bound in each), default=0) for name, each in steps.items()}
+    with patch.object(cheap, "is_dense", return_value=True):
+        values["packing"] = packing_bound(instance, fairness, budget()).lower_bound
     return values
 
 
@@ -85,7 +90,7 @@ def test_the_bounds_are_worth_having():
     cases = [random_case(seed, 8, weighting="complete") for seed in range(12)]
     total, found = sum(optimum(*case) for case in cases), [every_bound(*case, Budget) for case in cases]
     shares = {"auto": 0.95, "sdp": 0.95, "lp": 0.95, "triangle-lp": 0.85, "cheap": 0.6, "low-rank": 0.4}
-    for method, share in (shares | {"pack_dense": 0.3, "pack_sparse": 0.3}).items():
+    for method, share in (shares | {"packing": 0.3, "sparse": 0.8, "branching": 0.85}).items():
         assert sum(values[method] for values in found) >= share * total, method
 
 
@@ -99,19 +104,22 @@ def test_a_start_is_called_optimal_only_if_it_is(method, seed):
     assert bound.details["stopped"] != "incumbent" or bound.lower_bound == best
 
 
-@pytest.mark.parametrize("n", [63, 64, 65, 200])
-@pytest.mark.parametrize("pack", [pack_dense, pack_sparse])
-def test_packing_nearly_meets_a_few_flipped_pairs(pack, n):
+@pytest.mark.parametrize("n", [60, 300])
+def test_packing_nearly_meets_a_few_flipped_pairs(n):
     rng = np.random.default_rng(n)
     labels, flipped = rng.integers(4, size=n), np.triu(rng.random((n, n)) < 0.01, 1)
     instance = Instance.from_adjacency((labels[:, None] == labels) ^ flipped ^ flipped.T)
-    assert 0.7 * flipped.sum() <= pack(instance, Budget()) <= plain_cost(instance, labels)
+    assert (
+        0.7 * flipped.sum()
+        <= packing_bound(instance, Fairness(), Budget()).value
+        <= plain_cost(instance, labels)
+    )
 
 
 def test_a_long_cycle_gives_its_lightest_pair():
     pairs = [(u, (u + 1) % 9) for u in range(9)]
     instance = Instance.from_edges(9, pairs, [7, 5, 9, 8, 7, 6, 9, 9, -8], default_weight=0)
-    assert pack_sparse(instance, Budget()) == 5
+    assert packing_bound(instance, Fairness(), Budget()).lower_bound == 5
 
 
 def test_imbalance_counts_pairs_of_weight_zero_as_free():

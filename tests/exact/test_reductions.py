@@ -6,9 +6,9 @@ from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, ran
 from scipy.linalg import block_diag
 
 from faircc_opt.exact.branch_price.decisions import Decisions, Pricing
-from faircc_opt.exact.branch_price.incumbent import cost_step, round_up
 from faircc_opt.exact.branch_price.pricing.twins import in_twin_order
 from faircc_opt.exact.components import positive_components, solve_apart
+from faircc_opt.exact.steps import cost_step, round_up
 from faircc_opt.model import Answer, Fairness, Instance
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.solver.portfolio import prove

@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from oracle import MODELS, WEIGHTINGS, Countdown, cases, optimum, plain_cost, random_case
 
 from benchmarks.cases import load
+from faircc_opt import read
 from faircc_opt.model import Fairness, Instance, choose_fairness
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.search import local_search, polish, population, state
-from faircc_opt.search.breeder import Breeder, Job
+from faircc_opt.search import breeder, graph, local_search, polish, population, state
+from faircc_opt.search.breeder import Breeder, Change, Job, Member
 from faircc_opt.study.generators.recipes import generate
 
 
@@ -16,8 +17,9 @@ from faircc_opt.study.generators.recipes import generate
 def layout(request, monkeypatch):
     """The ways in which large graphs are held, forced on small ones."""
     if request.param != "dense":
-        monkeypatch.setattr(state, "_DENSE_NODES", 0)
-        monkeypatch.setattr(state, "is_tabled", lambda _: request.param == "tabled")
+        monkeypatch.setattr(graph, "_SQUARE_NODES", 0)
+        monkeypatch.setattr(state, "is_tabled", lambda *_: request.param == "tabled")
+        monkeypatch.setattr(breeder, "_LARGEST_POOL", 4)
 
 
 @pytest.mark.parametrize("weighting", WEIGHTINGS)
@@ -33,12 +35,44 @@ def test_finds_the_optimum_of_a_tiny_graph(model, weighting):
 @pytest.mark.parametrize("model", MODELS)
 def test_every_child_is_fair_and_its_running_total_is_right(model):
     instance, fairness = random_case(1, 40, model)
-    breeder, rng = Breeder(instance, fairness, np.zeros(1, np.int64)), np.random.default_rng(0)
-    for seed in range(20):
+    breed, rng = Breeder(instance, fairness, np.zeros(1, np.int64)), np.random.default_rng(0)
+    elder = breed(Job(0, 1))
+    for seed, change in enumerate([*Change] * 5):
         parent, mate = rng.integers(6, size=(2, instance.n))
-        child = breeder(Job(seed, 1 + seed, parent, mate))
-        assert fairness.is_fair(instance, child.labels)
-        assert instance.positive_total - child.weight == plain_cost(instance, child.labels)
+        child = breed(Job(seed, 1 + seed, parent, mate, change, rng.uniform(-1, 1)))
+        grafted = breed.best_of_both((child, elder))
+        assert grafted.weight >= max(child.weight, elder.weight)
+        for each in (child, grafted):
+            assert fairness.is_fair(instance, each.labels)
+            assert instance.positive_total - each.weight == plain_cost(instance, each.labels)
+        elder = child
+
+
+@pytest.mark.parametrize("weighting", WEIGHTINGS)
+def test_contraction_keeps_the_weights_between_groups(weighting):
+    instance, fairness = random_case(2, 30, "1:1-2", weighting)
+    groups = np.arange(instance.n) % 7
+    fine, member = graph.build_graph(instance, fairness)[0], np.eye(7, dtype=int)[groups]
+    coarse = graph.contracted(fine, groups)
+    weights, between = (
+        coarse.square + coarse.default * np.outer(coarse.mass, coarse.mass),
+        ~np.eye(7, dtype=bool),
+    )
+    assert np.array_equal(weights[between], (member.T @ instance.dense() @ member)[between])
+    assert np.array_equal(coarse.load, member.T @ fine.load)
+
+
+def test_grafting_takes_the_better_half_of_each():
+    instance = Instance.from_edges(8, [(0, 1), (2, 3), (4, 5), (6, 7)])
+    halves = [Member(2, np.array(labels)) for labels in ([0, 0, 1, 1, 2, 3, 4, 5], [0, 1, 2, 3, 4, 4, 5, 5])]
+    assert (
+        instance.cost(Breeder(instance, Fairness(), np.zeros(1, np.int64)).best_of_both(halves).labels) == 0
+    )
+
+
+def test_a_giant_cluster_is_found_whole(data_dir):
+    network = read(data_dir / "hard/networks/wikirfa.json")
+    assert network.cost(local_search(network, Fairness(), Budget(), effort=0.0005).labels) <= 1.002 * 26_228
 
 
 @given(cases(30), st.integers(0, 6))
@@ -59,7 +93,7 @@ def test_a_seed_gives_one_answer_at_any_thread_count():
 def test_the_path_for_large_graphs_recovers_planted_clusters(monkeypatch, ratio, degree):
     monkeypatch.setattr(population, "_POPULATION_NODES", 150)
     monkeypatch.setattr(population, "_SAMPLE_NODES", 120)
-    monkeypatch.setattr(state, "_DENSE_NODES", 150)
+    monkeypatch.setattr(graph, "_SMALL_NODES", 150)
     instance = generate("planted", 600, ratio, noise=0, clusters=40 if degree else 4)
     fairness = choose_fairness(instance, None)
     assert instance.cost(local_search(instance, fairness, Budget(), effort=0.2).labels) == 0

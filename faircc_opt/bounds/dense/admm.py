@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from faircc_opt.bounds.certificate import Dual, cut_terms
+from faircc_opt.bounds.certificate import Dual
 from faircc_opt.bounds.dense.cone import Cone
+from faircc_opt.bounds.dense.cuts import add_cuts, as_stars
 from faircc_opt.bounds.dense.polytope import Polytope
 from faircc_opt.bounds.rows import Rows
 from faircc_opt.model import Floats
@@ -39,7 +40,8 @@ class Admm:
     def clear_drift(self) -> None:
         """Rebuild the price from the multipliers, which float32 updates slowly part from."""
         polytope, diagonal = self._polytope, self._price.diagonal().copy()
-        from_cuts, _, _ = cut_terms(len(diagonal), polytope.cuts, polytope.cut_multipliers)
+        from_cuts = np.zeros(self._price.shape)
+        add_cuts(from_cuts, polytope.cuts, polytope.cut_multipliers)
         from_rows = polytope.row_multipliers.T @ self._rows.coefficients
         reduced = np.tril(from_rows + from_rows.T + from_cuts + self._weights)
         self._price = (polytope.unclipped - polytope.point - reduced).astype(np.float32)
@@ -51,5 +53,8 @@ class Admm:
             factor, from_cone = self._cone.dual()
             factor, row_multipliers = factor * self._penalty**0.5, row_multipliers + from_cone
         return Dual(
-            polytope.cuts, self._penalty * polytope.cut_multipliers, self._penalty * row_multipliers, factor
+            as_stars(polytope.cuts),
+            self._penalty * polytope.cut_multipliers,
+            self._penalty * row_multipliers,
+            factor,
         )

@@ -7,9 +7,10 @@ A cut is stored as its entries `+(node + 1)` and `-(node + 1)`, by falling node,
 
 import numpy as np
 
+from faircc_opt.bounds.inequalities import STAR, Cuts
 from faircc_opt.model import Floats, Ints
 from faircc_opt.runtime.compiled import inlined, kernel
-from faircc_opt.runtime.signatures import Float64s, Grid, Int8s, Int16s, Int32s, Int64s
+from faircc_opt.runtime.signatures import Float32s, Float64s, Grid, Int8s, Int16s, Int32s, Int64s
 
 # The search runs on whole numbers, with the node in the low bits, so that an arg-max is a vector maximum.
 _ONE = 1 << 13
@@ -121,3 +122,20 @@ def _sort_by_node(cut: Int16s, size: int) -> None:
             cut[place] = cut[place - 1]
             place -= 1
         cut[place] = entry
+
+
+def as_stars(cuts: Ints) -> Cuts:
+    """The same cuts, in the form that the certificate reads."""
+    entries = np.take_along_axis(cuts, np.argsort(cuts >= 0, axis=1, kind="stable"), axis=1)  # centres first
+    return Cuts.of(STAR, np.count_nonzero(entries, axis=1), np.abs(entries[entries != 0]) - 1)
+
+
+@kernel
+def add_cuts(added: Grid[Float64s], cuts: Grid[Int16s], multipliers: Float32s) -> None:
+    """Add what the cuts add to the reduced weight of each pair of the lower triangle."""
+    for cut in range(len(cuts)):
+        for i in range(cuts.shape[1]):
+            entry = cuts[cut, i]
+            for other in cuts[cut, : i if entry else 0]:
+                sign = 1 if (entry > 0) == (other > 0) else -1
+                added[abs(other) - 1, abs(entry) - 1] += sign * multipliers[cut]

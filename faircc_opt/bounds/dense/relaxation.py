@@ -4,12 +4,13 @@ The schedule counts iterations and never reads the clock, so a run that ends in 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from faircc_opt.bounds.bound import Bound, rounded_up
-from faircc_opt.bounds.certificate import certify
+from faircc_opt.bounds.certificate import Proven, certify
 from faircc_opt.bounds.dense import cuts
 from faircc_opt.bounds.dense.admm import Admm
 from faircc_opt.bounds.dense.cone import Cone
@@ -73,7 +74,7 @@ class Run:
         self.rng, self.weights = np.random.default_rng(seed), instance.dense(np.int32).astype(np.float32)
         self.rows = fairness_rows(instance, fairness, plain=relaxation.plain)
         self.target = math.inf if incumbent is None else instance.cost(incumbent)
-        self.unit = mean_weight(instance)
+        self.unit = instance.mean_weight
         labels = np.arange(instance.n) if incumbent is None else incumbent
         start = np.tril(labels[:, None] == labels).astype(np.float32)
         self.polytope = Polytope(self.rows, start, relaxation.width)
@@ -83,28 +84,33 @@ class Run:
         self._best_values: list[float] = []
         self._violation, self._patient_until = _FIRST_VIOLATION, _PATIENCE
 
-    def solve(self, budget: Budget) -> Bound:
-        stopped = None
+    def bounds(self, budget: Budget) -> Iterator[Bound]:
+        """One after each check. Only the last has the fractional solution."""
+        stopped, best, name = None, Proven(0.0, None), self.relaxation.name
         while stopped is None:
             in_time = self._advance(budget)
-            value = certify(self.instance, self.rows, self._admm.dual()) if self._iterations else 0.0
-            value = max([value, *self._best_values[-1:]])
-            self._best_values.append(value)
-            budget.report(f"{self.relaxation.name} bound", lower_bound=rounded_up(value))
-            if self.relaxation.semidefinite and in_time:
-                self._lower_target()
+            if self._iterations:
+                best = max(
+                    best, certify(self.instance, self.rows, self._admm.dual()), key=lambda each: each.value
+                )
+            self._best_values.append(best.value)
+            budget.report(f"{name} bound", lower_bound=rounded_up(best.value))
+            # Where the relaxation is tight, its point is itself an optimal clustering.
+            guess = (self.polytope.point > 0.5).argmax(axis=1)
+            if self.relaxation.semidefinite and in_time and self._fairness.is_fair(self.instance, guess):
+                self.target = min(self.target, self.instance.cost(guess))
             stopped = self._reason_to_stop(in_time)
             if len(self._best_values) % _CHECKS_PER_CLEARING == 0 and stopped is None:
                 self._admm.clear_drift()
-        point = symmetric(self.polytope.point)
-        details = {
-            "stopped": stopped,
-            "converged": stopped != "time" and self._converged(point, value),
-            "solver": "admm",
-            "iterations": self._iterations,
-            "cuts": int(np.count_nonzero(self.polytope.cut_multipliers)),
-        }
-        return Bound(max(value, 0.0), self.relaxation.name, details, point)
+            point = None if stopped is None else symmetric(self.polytope.point)
+            details = {
+                "stopped": stopped or "time",
+                "converged": point is not None and stopped != "time" and self._converged(point, best.value),
+                "solver": "admm",
+                "iterations": self._iterations,
+                "cuts": int(np.count_nonzero(self.polytope.cut_multipliers)),
+            }
+            yield Bound(best.value, name, details, point, best.certificate, guess)
 
     def _advance(self, budget: Budget) -> bool:
         """Iterate up to the next check. Returns False if the time ran out first."""
@@ -130,12 +136,6 @@ class Run:
         found = cuts.separate(point, self.rng, width=width, tries=tries, most=2 * tries // 3, tolerance=least)
         self.polytope.renew_cuts(found)
         self._violation *= _VIOLATION_DECAY
-
-    def _lower_target(self) -> None:
-        """Where the relaxation is tight, its point is itself an optimal clustering."""
-        labels = (self.polytope.point > 0.5).argmax(axis=1)
-        if self._fairness.is_fair(self.instance, labels):
-            self.target = min(self.target, self.instance.cost(labels))
 
     def _reason_to_stop(self, in_time: bool) -> str | None:
         """A stall with coarse cuts is no reason: finer ones get a few checks to show their worth."""
@@ -177,15 +177,6 @@ class Run:
             return False
         width, tolerance = self.relaxation.width, _FEASIBILITY_TOLERANCE
         return not len(cuts.separate(point, self.rng, width=width, tries=tries, most=1, tolerance=tolerance))
-
-
-def mean_weight(instance: Instance) -> float:
-    """The mean absolute weight of the pairs that have one, or 1 if none has."""
-    n, listed, default = instance.n, instance.excess.nnz, instance.default_weight
-    unlisted = (n * (n - 1) - listed) if default else 0
-    # The weights sum to the positive total less the negative total.
-    signed = int(instance.excess.data.sum(dtype=np.int64)) + default * n * (n - 1)
-    return max(1.0, (4 * instance.positive_total - signed) / max(1, listed + unlisted))
 
 
 def symmetric(lower: Floats) -> Floats:

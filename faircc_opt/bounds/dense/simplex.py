@@ -26,13 +26,14 @@ def finish(run: Run, start: Bound, budget: Budget) -> Bound:
     program.add_columns(-weights / run.unit, 0, 1)
     program.add_rows(*_fairness_block(rows))
     found = run.polytope.cuts[run.polytope.cut_multipliers > 0]
-    pool, value, point = found[:0], start.value, np.zeros((n, n))
+    pool, value, proof, point = found[:0], start.value, start.proof, np.zeros((n, n))
     for _ in range(_MOST_ROUNDS):
         program.add_rows(*_cut_block(found, n))
         pool = np.concatenate([pool, found])
         solution = program.solve(budget)
         on_rows, on_cuts = np.split(solution.duals * run.unit, [rows.low.size])
-        value = max(value, certify(instance, rows, Dual(pool, on_cuts, on_rows.reshape(rows.low.shape))))
+        proven = certify(instance, rows, Dual(cuts.as_stars(pool), on_cuts, on_rows.reshape(rows.low.shape)))
+        value, proof = proven if proven.value > value else (value, proof)
         if not solution.solved:
             break
         point[lower] = np.clip(solution.values, 0, 1)
@@ -46,11 +47,11 @@ def finish(run: Run, start: Bound, budget: Budget) -> Bound:
                 "solver": "simplex",
                 "cuts": len(pool),
             }
-            return Bound(value, start.method, {**start.details, **details}, symmetric(point))
+            return Bound(value, start.method, {**start.details, **details}, symmetric(point), proof)
         if budget.expired():
             break
     details = {**start.details, "stopped": "time" if budget.expired() else "stalled"}
-    return Bound(value, start.method, details, start.fractional)
+    return Bound(value, start.method, details, start.fractional, proof)
 
 
 def _violated(point: Floats, run: Run) -> Ints:

@@ -4,18 +4,21 @@ import numpy as np
 
 from faircc_opt.model import Ints
 from faircc_opt.runtime.compiled import kernel
-from faircc_opt.runtime.signatures import Int64s
-from faircc_opt.search.state import NONE, Graph
+from faircc_opt.runtime.signatures import Int32s, Int64s
+from faircc_opt.search.graph import Graph
+from faircc_opt.search.state import NONE
 
 
 @kernel
-def _pivot(graph: Graph, order: Int64s, labels: Int64s) -> None:
+def _pivot(
+    starts: Int64s, neighbors: Int32s, excess: Int32s, default: float, order: Int64s, labels: Int64s
+) -> None:
     for center in order:
         if labels[center] == NONE:
             labels[center] = center
-            for entry in range(graph.starts[center], graph.starts[center + 1]):
-                if labels[graph.neighbors[entry]] == NONE and graph.excess[entry] + graph.default > 0:
-                    labels[graph.neighbors[entry]] = center
+            for entry in range(starts[center], starts[center + 1]):
+                if labels[neighbors[entry]] == NONE and excess[entry] + default > 0:
+                    labels[neighbors[entry]] = center
 
 
 def _friends(graph: Graph, node: int) -> Ints:
@@ -26,7 +29,7 @@ def _friends(graph: Graph, node: int) -> Ints:
 def fresh(graph: Graph, rng: np.random.Generator) -> Ints:
     """Random nodes in turn take their free positive neighbours."""
     labels = np.full(len(graph.color), NONE, dtype=np.int64)
-    _pivot(graph, rng.permutation(len(labels)), labels)
+    _pivot(graph.starts, graph.neighbors, graph.excess, graph.default, rng.permutation(len(labels)), labels)
     return labels
 
 

@@ -1,0 +1,1 @@
+"""A semidefinite bound for dense graphs too large for eigendecompositions."""

@@ -1,0 +1,1 @@
+"""The linear relaxation on the listed pairs, and on those others that its cuts name."""

@@ -1,0 +1,64 @@
+"""Take from another clustering each region in which it does better.
+
+Two good clusterings of a large sparse graph differ in many small regions that do not touch. Each is better in
+some of them, so the best of both beats either.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from faircc_opt.model import Ints
+from faircc_opt.runtime.compiled import kernel
+from faircc_opt.runtime.signatures import Int64s
+from faircc_opt.search.graph import Graph
+from faircc_opt.search.state import State, move, move_cost, shortfall
+
+_SMALL_CLUSTER = 30  # the nodes that enter or leave a cluster of up to this size do so together
+
+
+def graft(graph: Graph, state: State, mate: Ints) -> None:
+    """Improve the fair clustering in `state`. It stays fair."""
+    labels, slots = state.label.astype(np.int64), len(state.size)
+    targets = _aligned(labels, mate, np.flatnonzero(state.size == 0))
+    nodes, n = np.flatnonzero(targets != labels), len(labels)
+    matrix = sparse.csr_array((graph.excess, graph.neighbors, graph.starts.astype(np.int32)), shape=(n, n))
+    u, v = matrix[nodes][:, nodes].nonzero()
+    ends = np.concatenate([labels[nodes], targets[nodes]])
+    tied = np.flatnonzero(state.size[ends] <= (_SMALL_CLUSTER if graph.default or graph.load.size else 0))
+    u, v = np.append(u, tied % max(1, len(nodes))), np.append(v, len(nodes) + ends[tied])
+    links = sparse.coo_array((np.ones(len(u), bool), (u, v)), shape=(len(nodes) + slots,) * 2)
+    regions = csgraph.connected_components(links, directed=False)[1][: len(nodes)]
+    starts = np.append(0, np.cumsum(np.bincount(regions)))
+    _try_regions(graph, state, starts, nodes[np.argsort(regions, kind="stable")], labels, targets)
+
+
+def _aligned(labels: Ints, mate: Ints, empty: Ints) -> Ints:
+    """The mate's clusters as slots: the one that a cluster overlaps most, if that is mutual, else an empty
+    one.
+    """
+    width = mate.max() + 1
+    cells, overlaps = np.unique(labels * width + mate, return_counts=True)
+    own, other = np.divmod(cells[np.argsort(overlaps, kind="stable")], width)
+    slot, favorite = np.zeros(width, np.int64), np.zeros(labels.max() + 1, np.int64)
+    slot[other], favorite[own] = own, other  # the last, and so the largest, overlap stands
+    unmatched = np.flatnonzero(favorite[slot] != np.arange(width))[: len(empty)]
+    slot[unmatched] = empty[: len(unmatched)]
+    return slot[mate]
+
+
+@kernel
+def _try_regions(
+    graph: Graph, state: State, starts: Int64s, nodes: Int64s, sources: Int64s, targets: Int64s
+) -> None:
+    for region in range(len(starts) - 1):
+        members, cost, unfairness = nodes[starts[region] : starts[region + 1]], 0.0, 0
+        for node in members:
+            cost += move_cost(graph, state, node, targets[node])
+            move(graph, state, node, targets[node])
+        for node in members:
+            left, entered = state.slack[sources[node]], state.slack[targets[node]]
+            unfairness += shortfall(left, left, 0) + shortfall(entered, entered, 0)
+        if cost > 0 or unfairness:
+            for node in members:
+                move(graph, state, node, sources[node])

@@ -1,0 +1,89 @@
+"""An instance as the search reads it, and the smaller graphs that it contracts into."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from faircc_opt.model import Fairness, Instance, Ints
+from faircc_opt.runtime.signatures import Grid, Int32s, Int64s
+
+_SMALL_NODES = 400
+_TABLED_DEGREE = 40
+TABLE_ENTRIES = 1 << 26
+_TABLED_DENSITY = 0.02  # past the size at which every node can have a slot, clusters must be few
+_SQUARE_NODES = 2_500
+_SQUARE_DENSITY = 1 / 16  # a row of a matrix is added this much faster than a list
+_LARGEST_SUM = 1 << 29
+_LEAST_TYPICAL_WEIGHT = 64  # after scaling down
+
+
+class Graph(NamedTuple):
+    """A node stands for `mass` nodes of the instance. Two weigh their excess, plus `default` per pair."""
+
+    starts: Int64s
+    neighbors: Int32s
+    excess: Int32s
+    square: Grid[Int32s]  # the same excess as a matrix; empty on large or sparse graphs
+    default: float
+    unit: float  # the size of a typical weight of the instance
+    mass: Int32s
+    color: Int32s  # colours that the constraint treats alike are one; contracted nodes all have 0
+    load: Grid[Int64s]  # what each node adds to the fairness rows of its cluster
+
+
+def is_tabled(n: int, entries: int) -> bool:
+    """Whether a table of gains is worth its memory. Without one, a gain costs a walk over neighbours."""
+    if n * n > TABLE_ENTRIES:
+        return entries > _TABLED_DENSITY * n * n
+    return n <= _SMALL_NODES or entries > _TABLED_DEGREE * n
+
+
+def build_graph(instance: Instance, fairness: Fairness) -> tuple[Graph, Ints]:
+    """The graph, and the fairness matrix with a column for each of its colours."""
+    columns, merged = np.unique(fairness.matrix(instance).T, axis=0, return_inverse=True)
+    color = merged.ravel()[instance.color_ids].astype(np.int32)
+    data = instance.excess.data
+    sizes = np.abs(data[:: 1 + len(data) // 10_000] + instance.default_weight)
+    sizes = sizes[sizes > 0] if sizes.any() else np.ones(1)
+    unit = float(np.minimum(sizes, 10 * np.median(sizes)).mean())  # hard constraints set no temperature
+    mass = np.ones(instance.n, dtype=np.int32)
+    return _graph(instance.excess, instance.default_weight, unit, mass, color, columns[color]), columns.T
+
+
+def contracted(graph: Graph, groups: Ints) -> Graph:
+    """The graph with a node for each group. Groups are numbered from 0, with none left out."""
+    n, count = len(groups), int(groups.max()) + 1
+    largest = max(int(graph.excess.max(initial=0)), -int(graph.excess.min(initial=0)))
+    wide = np.int32 if largest * len(graph.excess) < 1 << 31 else np.int64
+    index = np.int32 if len(graph.excess) < 1 << 31 else np.int64
+    matrix = sparse.csr_array((graph.excess, graph.neighbors, graph.starts.astype(index)), shape=(n, n))
+    owner = sparse.csr_array(
+        (np.ones(n, wide), groups.astype(index), np.arange(n + 1, dtype=index)), (n, count)
+    )
+    members = owner.T.tocsr()
+    merged = members @ matrix @ owner
+    merged.data[merged.indices == np.repeat(np.arange(count, dtype=index), np.diff(merged.indptr))] = 0
+    merged.eliminate_zeros()
+    mass, load = (members @ graph.mass).astype(np.int32), members @ graph.load
+    return _graph(merged, graph.default, graph.unit, mass, np.zeros(count, np.int32), load)
+
+
+def _graph(
+    matrix: sparse.csr_array, default: float, unit: float, mass: Ints, color: Ints, load: Ints
+) -> Graph:
+    """A node's sums must fit int32. Rounding and capping only blur the search: callers recompute costs."""
+    n, data = len(mass), matrix.data
+    room = _LARGEST_SUM // max(1, int(np.diff(matrix.indptr).max()))
+    largest = max(int(data.max(initial=0)), -int(data.min(initial=0)))
+    if largest > room and abs(matrix.astype(np.float64)).sum(axis=1).max() > _LARGEST_SUM:
+        scale = min(1 + largest // room, 1 + int(unit) // _LEAST_TYPICAL_WEIGHT)
+        capped = max(default / scale, -room / 2)
+        data = np.rint((data + float(default)) / scale - capped).clip(-room, room)
+        default, unit = capped, unit / scale
+    nodes, excess = (np.require(part, np.int32, ("C", "W")) for part in (matrix.indices, data))
+    square = np.zeros((0, 0), np.int32)
+    if n <= _SQUARE_NODES and len(excess) > _SQUARE_DENSITY * n * n and is_tabled(n, len(excess)):
+        square = sparse.csr_array((excess, nodes, matrix.indptr), shape=(n, n)).toarray()
+    starts, load = matrix.indptr.astype(np.int64), np.ascontiguousarray(load, dtype=np.int64)
+    return Graph(starts, nodes, excess, square, float(default), unit, mass, color, load)
