@@ -23,12 +23,13 @@ if TYPE_CHECKING:
         Result,
         TooLargeError,
     )
+    from faircc_opt.proof.checking import check
     from faircc_opt.solver.doors import bound, solve
 
 __version__ = "0.1.0"
 __all__ = [
     "Bound", "FairCCError", "Fairness", "InfeasibleError", "InputError", "Instance", "Result",
-    "TooLargeError", "b_matching", "bound", "read", "solve", "write",
+    "TooLargeError", "b_matching", "bound", "check", "read", "solve", "write",
 ]  # fmt: skip
 
 _HOMES = {
@@ -38,6 +39,7 @@ _HOMES = {
     "write": "io",
     "bound": "solver",
     "solve": "solver",
+    "check": "proof.checking",
 }
 __getattr__ = on_first_use(__name__, {name: _HOMES.get(name, "model") for name in __all__})
 

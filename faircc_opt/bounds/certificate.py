@@ -77,6 +77,13 @@ class Branching(NamedTuple):
 Proof: TypeAlias = Certificate | Branching
 
 
+class Capped(NamedTuple):
+    """A proof for the instance with no weight above `cap` in size; for a cap of 0, as it is."""
+
+    cap: int
+    proof: Proof | None
+
+
 class Proven(NamedTuple):
     """No fair clustering costs less than `value`."""
 

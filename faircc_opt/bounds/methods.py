@@ -9,7 +9,8 @@ from itertools import chain
 import numpy as np
 
 from faircc_opt.bounds.bound import Bound
-from faircc_opt.bounds.cheap import cheap_bound, is_dense
+from faircc_opt.bounds.certificate import Capped
+from faircc_opt.bounds.cheap import cheap_bound, is_dense, packing_bound
 from faircc_opt.bounds.dense.relaxation import SDP, STAR_LP, TRIANGLE_LP, Relaxation, Run, step_seconds
 from faircc_opt.bounds.low_rank.rungs import least_seconds, low_rank_bounds
 from faircc_opt.bounds.sparse.branching import sparse_bounds
@@ -37,6 +38,7 @@ def lower_bound(
     method: str = "auto",
     incumbent: Ints | None = None,
     seed: int = 0,
+    certified: bool = False,
 ) -> Bound:
     """A proven bound on the cost of every fair clustering, valid whenever the run is stopped.
 
@@ -44,6 +46,7 @@ def lower_bound(
         fairness: a resolved constraint.
         method: one of `METHODS`. `auto` picks by size and time, and takes any size.
         incumbent: the labels of a fair clustering. The run starts from it, and ends once it is proven.
+        certified: whether to leave out the parts of the cheap bound that have no certificate.
     """
     if method not in METHODS:
         raise InputError(f"The bound method {method!r} is unknown. Use one of {', '.join(METHODS)}.")
@@ -57,7 +60,7 @@ def lower_bound(
         name = "cheap" if method == "auto" else method
         return Bound(0.0, name, {"stopped": "solved", "converged": True}, np.eye(instance.n))
     if method == "cheap":
-        return _cheap(instance, fairness, budget)
+        return _cheap(instance, fairness, budget, certified)
     target = math.inf if incumbent is None else instance.cost(incumbent)
     with one_blas_thread():
         if method in _RELAXATIONS:
@@ -65,7 +68,7 @@ def lower_bound(
         if method == "sparse":
             steps = _rising(sparse_bounds(instance, fairness, budget, target, seed), budget, "sparse")
         else:
-            steps = rising_bounds(instance, fairness, budget, incumbent, seed)
+            steps = rising_bounds(instance, fairness, budget, incumbent, seed, certified)
         for best in steps:
             if best.lower_bound >= target:
                 return replace(best, details={**best.details, "stopped": "incumbent"})
@@ -73,10 +76,14 @@ def lower_bound(
 
 
 def rising_bounds(
-    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int
+    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int, certified: bool
 ) -> Iterator[Bound]:
     """`auto`, a step at a time. Each yields the best bound so far, and there is at least one."""
-    return _rising(_by_size_and_time(instance, fairness, budget, incumbent, seed), budget, "cheap")
+    cap = 0 if incumbent is None else max(1, instance.cost(incumbent))
+    steps = _by_size_and_time(
+        instance.capped(cap) if cap else instance, fairness, budget, incumbent, seed, certified
+    )
+    return _rising((replace(step, proof=Capped(cap, step.proof)) for step in steps), budget, "cheap")
 
 
 def uses_all_cores(instance: Instance, budget: Budget) -> bool:
@@ -91,18 +98,16 @@ def _iterations(n: int, budget: Budget) -> float:
 
 
 def _by_size_and_time(
-    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int
+    instance: Instance, fairness: Fairness, budget: Budget, incumbent: Ints | None, seed: int, certified: bool
 ) -> Iterator[Bound]:
     n, target = instance.n, math.inf if incumbent is None else instance.cost(incumbent)
-    if incumbent is not None:
-        instance = instance.capped(int(target))
     if uses_all_cores(instance, budget):
         yield from low_rank_bounds(instance, fairness, budget, incumbent, seed)
         return
     sure = _iterations(n, budget) >= _SURE_ITERATIONS
     thin = 2 * instance.listed_pairs <= (_THIN_DEGREE * n if instance.default_weight else n * n / 10)
     if not sure and (is_dense(instance) or budget.remaining() < 1):
-        yield _cheap(instance, fairness, budget)
+        yield _cheap(instance, fairness, budget, certified)
     if (not is_dense(instance) and ((thin and n >= _LEAST_LOW_RANK_NODES) or not sure)) or (
         thin and not instance.default_weight
     ):
@@ -122,7 +127,9 @@ def _rising(steps: Iterable[Bound], budget: Budget, name: str) -> Iterator[Bound
         yield best
 
 
-def _cheap(instance: Instance, fairness: Fairness, budget: Budget) -> Bound:
+def _cheap(instance: Instance, fairness: Fairness, budget: Budget, certified: bool) -> Bound:
+    if certified:
+        return packing_bound(instance, fairness, budget)
     value = float(cheap_bound(instance, fairness, budget))
     return Bound(value, "cheap", {"stopped": "time" if budget.expired() else "solved", "converged": False})
 

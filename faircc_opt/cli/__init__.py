@@ -18,8 +18,8 @@ from faircc_opt.errors import FairCCError
 from faircc_opt.runtime.signals import on_stop, raise_interrupt
 
 COMMANDS = (
-    "solve", "bound", "verify", "compare", "ratio", "worst-case", "hardness", "generate", "convert",
-    "experiments", "demo", "compile",
+    "solve", "bound", "check", "verify", "compare", "ratio", "worst-case", "hardness", "generate",
+    "convert", "experiments", "demo", "compile",
 )  # fmt: skip
 
 

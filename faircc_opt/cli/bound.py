@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from faircc_opt.cli.inputs import InputOptions
-from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
+from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, ProofOutput, Seed, Threads, TimeLimit
+from faircc_opt.cli.outputs import proof_buffer
 from faircc_opt.cli.progress import live_progress, time_left
 from faircc_opt.cli.terminal import print_json, print_lines, print_message, then_writing
 from faircc_opt.runtime.clock import CLOCK
@@ -30,6 +31,7 @@ def command(
     seed: Seed = 0,
     threads: Threads = None,
     output: Output = None,
+    proof: ProofOutput = None,
     as_json: Json = False,
 ) -> None:
     """Prove a lower bound on the cost of every fair clustering. -o writes the JSON."""
@@ -46,35 +48,37 @@ def command(
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes:
         print_message(note)
-    solver.prepare("auto")
-    with live_progress() as progress:
-        found = solver.bound(
-            loaded.instance,
-            constraint,
-            method=method.lower(),
-            time_limit=time_left(time_limit, started),
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        )
-    seconds = CLOCK.now() - started
-    document = {
-        "format_version": 1,
-        "lower_bound": found.lower_bound,
-        "value": found.value,
-        "fairness": constraint.to_dict(),
-        "method": found.method,
-        "seed": seed,
-        "seconds": round(seconds, 4),
-        "details": dict(found.details),
-        "input": loaded.details,
-    }
-    with then_writing(output, lambda file: atomic.write_text(file, json.dumps(document) + "\n")):
-        if as_json:
-            print_json(document)
-        else:
-            print_lines(
-                f"Constraint   {constraint}",
-                f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
-                f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
+    with proof_buffer(proof, loaded, output) as kept:
+        solver.prepare("auto")
+        with live_progress() as progress:
+            found = solver.bound(
+                loaded.instance,
+                constraint,
+                method=method.lower(),
+                time_limit=time_left(time_limit, started),
+                seed=seed,
+                threads=threads,
+                progress=progress,
+                proof=kept,
             )
+        seconds = CLOCK.now() - started
+        document = {
+            "format_version": 1,
+            "lower_bound": found.lower_bound,
+            "value": found.value,
+            "fairness": constraint.to_dict(),
+            "method": found.method,
+            "seed": seed,
+            "seconds": round(seconds, 4),
+            "details": dict(found.details),
+            "input": loaded.details,
+        }
+        with then_writing(output, lambda file: atomic.write_text(file, json.dumps(document) + "\n")):
+            if as_json:
+                print_json(document)
+            else:
+                print_lines(
+                    f"Constraint   {constraint}",
+                    f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
+                    f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
+                )

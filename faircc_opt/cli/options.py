@@ -22,6 +22,13 @@ Seed = Annotated[int, typer.Option(min=0, metavar="N", help="Seed of every rando
 Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use. Default: all.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on stdout.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")]
+ProofOutput = Annotated[
+    Path | None, typer.Option("--proof", metavar="FILE", help="Also write a proof, for `faircc check`.")
+]
+ProofFolder = Annotated[
+    Path | None,
+    typer.Option("--proofs", metavar="FOLDER", help="Save each graph with a proof of its optimum."),
+]
 
 
 def _fairness_option(metavar: str, text: str) -> Any:

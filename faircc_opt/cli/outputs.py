@@ -1,7 +1,9 @@
 """A study's result, written as JSON, a table or a figure, by the suffix of each `-o`."""
 
+import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
@@ -10,6 +12,7 @@ import typer
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from faircc_opt.io import Loaded
     from faircc_opt.study.output.tables import Table
 
 _SUFFIXES = (".json", ".csv", ".tex", ".png", ".pdf", ".svg")
@@ -57,3 +60,24 @@ def write_outputs(study: Study, paths: Iterable[Path]) -> None:
                 from faircc_opt.study.output.plotting import save_figure
 
                 save_figure(study.figure(), path)
+
+
+@contextmanager
+def proof_buffer(path: Path | None, loaded: "Loaded", output: Path | None) -> Iterator[io.BytesIO | None]:
+    """Where a run puts its proof. The file is written last, so that a full disk does not lose the answer."""
+    from faircc_opt.io.atomic import check_writable, write_bytes
+    from faircc_opt.model import InputError
+
+    if path is None:
+        yield None
+        return
+    loaded.check_not_input(path)
+    check_writable(path)
+    if output is not None and output.resolve() == path.resolve():
+        raise InputError(f"-o and --proof both name {path}. Give each its own file.")
+    buffer = io.BytesIO()
+    try:
+        yield buffer
+    finally:
+        if buffer.tell():  # the run ended, even if its answer could not be printed
+            write_bytes(path, buffer.getvalue())

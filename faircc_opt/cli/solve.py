@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from faircc_opt.cli.inputs import InputOptions
-from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, Seed, Threads, TimeLimit
+from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, ProofOutput, Seed, Threads, TimeLimit
+from faircc_opt.cli.outputs import proof_buffer
 from faircc_opt.cli.progress import live_progress, time_left
 from faircc_opt.cli.terminal import print_json, print_message, then_writing
 from faircc_opt.runtime.clock import CLOCK
@@ -34,6 +35,7 @@ def command(
     seed: Seed = 0,
     threads: Threads = None,
     output: Output = None,
+    proof: ProofOutput = None,
     as_json: Json = False,
 ) -> None:
     """Find the best fair clustering, with a proven lower bound. -o takes a .json or .csv file."""
@@ -56,21 +58,23 @@ def command(
         loaded.check_not_input(export_model)
         with atomic.atomic_path(export_model) as scratch:
             ilp.export_model(loaded.instance, constraint, scratch)
-    solver.prepare(method.lower())
-    with live_progress() as progress:
-        result = solver.solve(
-            loaded.instance,
-            constraint,
-            method=method.lower(),
-            time_limit=time_left(time_limit, started),
-            seed=seed,
-            threads=threads,
-            anchor_step=anchor_step,
-            best_anchor=best_anchor,
-            progress=progress,
-        )
-    with then_writing(output, lambda file: loaded.write_result(result, file)):
-        if as_json:
-            print_json(result.to_dict() | {"input": loaded.details})
-        else:
-            print(result.summary(), flush=True)
+    with proof_buffer(proof, loaded, output) as kept:
+        solver.prepare(method.lower())
+        with live_progress() as progress:
+            result = solver.solve(
+                loaded.instance,
+                constraint,
+                method=method.lower(),
+                time_limit=time_left(time_limit, started),
+                seed=seed,
+                threads=threads,
+                anchor_step=anchor_step,
+                best_anchor=best_anchor,
+                progress=progress,
+                proof=kept,
+            )
+        with then_writing(output, lambda file: loaded.write_result(result, file)):
+            if as_json:
+                print_json(result.to_dict() | {"input": loaded.details})
+            else:
+                print(result.summary(), flush=True)

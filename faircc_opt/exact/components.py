@@ -6,11 +6,18 @@ apart. This is false under a fairness constraint, which may force nodes of diffe
 
 from collections.abc import Callable
 from itertools import takewhile
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from faircc_opt.model import Answer, Bools, Instance, Ints, canonical, members
 from faircc_opt.runtime.budget import Budget
+
+
+class PartProof(NamedTuple):
+    nodes: Ints
+    lower_bound: int
+    proof: Any
 
 
 def positive_components(instance: Instance) -> Ints:
@@ -33,6 +40,7 @@ def solve_apart(
     labels[~conflicted[components]] = components[~conflicted[components]].astype(np.int64) * instance.n
     parts = sorted((nodes for nodes in members(components) if conflicted[components[nodes[0]]]), key=len)
     bounds = np.zeros(len(conflicted), dtype=np.int64)
+    proofs: dict[int, PartProof] = {}
     for _ in range(2):  # the time that easy parts leave over goes to a second try at the others
         nodes_left, unproven = sum(map(len, parts)), []
         for nodes in takewhile(lambda _: not budget.expired(), parts):
@@ -41,15 +49,15 @@ def solve_apart(
             answer = solve(part, budget.part(max(0.25, len(nodes) / nodes_left), quiet=True))
             if part.cost(answer.labels) <= part.cost(labels[nodes]):
                 labels[nodes] = component * instance.n + canonical(answer.labels)
-            bounds[component], nodes_left = (
-                max(bounds[component], answer.lower_bound),
-                nodes_left - len(nodes),
-            )
+            if answer.lower_bound > bounds[component]:
+                bounds[component] = answer.lower_bound
+                proofs[component] = PartProof(nodes, answer.lower_bound, answer.proof)
+            nodes_left -= len(nodes)
             if bounds[component] < part.cost(labels[nodes]):
                 unproven.append(nodes)
             budget.report("components", lower_bound=int(bounds.sum()))
         parts = unproven
-    return Answer(labels, int(bounds.sum()))
+    return Answer(labels, int(bounds.sum()), proof=list(proofs.values()))
 
 
 def _with_negative_pairs(instance: Instance, components: Ints) -> Bools:

@@ -40,6 +40,11 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_bytes(data)
+
+
 def _is_stream(target: Path) -> bool:
     """A device or pipe is written in place: renaming over it would destroy it."""
     return target.is_char_device() or target.is_fifo()

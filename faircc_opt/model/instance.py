@@ -18,6 +18,7 @@ from faircc_opt.model.arrays import Ints
 from faircc_opt.model.clustering import canonical
 from faircc_opt.model.fairness import Fairness
 
+_OUTLIER = 10  # times the median size
 _BLOCK_ENTRIES = 1 << 16  # few enough to stay in the processor's cache
 
 
@@ -190,12 +191,17 @@ class Instance:
 
     @cached_property
     def mean_weight(self) -> float:
-        """The mean absolute weight of the pairs that have one, or 1 if none has."""
-        n, listed, default = self.n, self.excess.nnz, self.default_weight
-        unlisted = (n * (n - 1) - listed) if default else 0
-        # The weights sum to the positive total less the negative total.
-        signed = int(self.excess.data.sum(dtype=np.int64)) + default * n * (n - 1)
-        return max(1.0, (4 * self.positive_total - signed) / max(1, listed + unlisted))
+        """The mean size of the weights that are not 0, or 1 if all are. A few huge ones count for less."""
+        step = 1 + self.excess.nnz // _BLOCK_ENTRIES
+        sizes = np.abs(np.append(self.excess.data[::step] + self.default_weight, self.default_weight))
+        counts = np.append(np.full(len(sizes) - 1, step), self.n * (self.n - 1) - self.excess.nnz) * (
+            sizes > 0
+        )
+        if not counts.any():
+            return 1.0
+        order = np.argsort(sizes)
+        median = sizes[order[np.searchsorted(np.cumsum(counts[order]), counts.sum() / 2)]]
+        return float(np.average(np.minimum(sizes, _OUTLIER * np.int64(median)), weights=counts))
 
     @cached_property
     def adjacency(self) -> Adjacency:

@@ -26,6 +26,7 @@ class Answer:
     lower_bound: int = 0
     details: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    proof: Any = None  # what is behind the bound, in the method's own form, if it was asked to keep that
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,18 +1,23 @@
 """`solve` and `bound`: the doors to every algorithm."""
 
+import io
 import numbers
+import os
 import sys
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from faircc_opt.bounds.bound import Bound
-from faircc_opt.model import Fairness, InputError, Instance, Result, choose_fairness
+from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, choose_fairness
 from faircc_opt.runtime.budget import Budget, Progress
 from faircc_opt.runtime.exports import imported
 from faircc_opt.solver.methods import ANCHOR_STEPS, METHODS, Method
 
 if TYPE_CHECKING:
     from faircc_opt.approx.anchor import AnchorStep
+
+ProofFile: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -28,6 +33,7 @@ def solve(
     anchor_step: str | None = None,
     best_anchor: bool = False,
     progress: Callable[[Progress], None] | None = None,
+    proof: ProofFile | None = None,
 ) -> Result:
     """The best fair clustering found, with a proven lower bound. Ctrl-C returns the best so far.
 
@@ -40,9 +46,10 @@ def solve(
         anchor_step: how `matching` clusters the anchor colour: one of `ANCHOR_STEPS`.
         best_anchor: at 1:1:...:1, let `matching` choose the anchor colour.
         progress: called with each stage, better cost and better bound.
+        proof: a path or a binary file, to get a proof of the lower bound that `check` can verify.
     """
     fairness = _admit(instance, fairness, seed)
-    _admitted(method, instance)
+    _admitted(method, instance, proof)
     prepare(method)
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
@@ -54,6 +61,7 @@ def solve(
             seed=seed,
             anchor_step=anchor_step,
             best_anchor=best_anchor,
+            proof=proof,
         )
 
 
@@ -66,19 +74,23 @@ def run(
     seed: int = 0,
     anchor_step: str | None = None,
     best_anchor: bool = False,
+    proof: ProofFile | None = None,
 ) -> Result:
     """`solve`, for callers that hold a resolved constraint and a budget of their own."""
     budget = budget.part()
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = {} if proof is None else {"record": True}
     if method == "matching":
         options = {"anchor_step": anchor_step_named(anchor_step or "best-pivot"), "best_anchor": best_anchor}
     elif anchor_step is not None or best_anchor:
         raise InputError(f"The method {method} has no anchor step. Add --method matching.")
-    answer = _admitted(method, instance).load()(instance, fairness, budget, seed=seed, **options)
+    answer = _admitted(method, instance, proof).load()(instance, fairness, budget, seed=seed, **options)
     seconds, interrupted = budget.elapsed(), budget.interrupted
-    return Result.checked(
+    result = Result.checked(
         instance, fairness, answer, method=method, seed=int(seed), seconds=seconds, interrupted=interrupted
     )
+    if proof is not None:
+        _write_proof(proof, instance, fairness, result.lower_bound, result.labels, answer.proof)
+    return result
 
 
 def bound(
@@ -90,20 +102,26 @@ def bound(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    proof: ProofFile | None = None,
 ) -> Bound:
     """A proven lower bound on the cost of every fair clustering. Arguments are those of `solve`.
 
-    `method` is `lp`, `triangle-lp`, `sdp`, `cheap`, or `auto` for the highest bound that the time allows.
+    `method` is `lp`, `triangle-lp`, `sdp`, `sparse`, `cheap`, or `auto` for the highest bound that the time
+    allows.
     """
     from faircc_opt import bounds
     from faircc_opt.solver.portfolio import best_bound
 
     fairness = _admit(instance, fairness, seed)
     _check_choice("bound method", method, bounds.METHODS)
+    _check_proof_path(proof)
     prepare("auto")
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
-        return best_bound(instance, fairness, budget, method, seed)
+        found = best_bound(instance, fairness, budget, method, seed, proof is not None)
+        if proof is not None:
+            _write_proof(proof, instance, fairness, found.lower_bound, None, found.proof)
+    return replace(found, proof=None, guess=None)
 
 
 def prepare(method: str) -> None:
@@ -120,11 +138,38 @@ def anchor_step_named(name: str) -> "AnchorStep":
     return step
 
 
-def _admitted(name: str, instance: Instance) -> Method:
+def _admitted(name: str, instance: Instance, proof: ProofFile | None) -> Method:
     _check_choice("method", name, METHODS)
     if (limit := METHODS[name].limit) is not None:
         limit.check(f"--method {name}", instance.n)
+    if proof is not None and not METHODS[name].proves:
+        able = " or ".join(method.name for method in METHODS.values() if method.proves)
+        raise InputError(f"The method {name} cannot write a proof. Use --method {able}, or drop --proof.")
+    _check_proof_path(proof)
     return METHODS[name]
+
+
+def _check_proof_path(proof: ProofFile | None) -> None:
+    if isinstance(proof, str | os.PathLike):
+        from faircc_opt.io.atomic import check_writable
+
+        check_writable(proof)
+
+
+def _write_proof(
+    target: ProofFile, instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, kept: Any
+) -> None:
+    from faircc_opt.io.atomic import atomic_path
+    from faircc_opt.proof import writer
+
+    content = writer.header(fairness), writer.entries(instance, fairness, bound, labels, kept)
+    if isinstance(target, str | os.PathLike):
+        with atomic_path(target) as scratch, scratch.open("wb") as file:
+            writer.write(file, *content)
+    else:
+        whole = io.BytesIO()  # a second Ctrl-C must not leave half a proof
+        writer.write(whole, *content)
+        target.write(whole.getbuffer())
 
 
 def _admit(instance: Instance, fairness: Fairness | str | None, seed: int) -> Fairness:

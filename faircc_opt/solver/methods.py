@@ -14,6 +14,7 @@ class Method(NamedTuple):
     help: str
     function: str
     limit: limits.NodeLimit | None = None
+    proves: bool = False  # whether it takes `record=True`, and then returns a proof
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = imported(self.function)
@@ -21,8 +22,13 @@ class Method(NamedTuple):
 
 
 _TABLE = (
-    Method("auto", "a proof if in reach, else the narrowest interval", "solver.portfolio.best_interval"),
-    Method("exact", "branch-and-price", "solver.portfolio.prove"),
+    Method(
+        "auto",
+        "a proof if in reach, else the narrowest interval",
+        "solver.portfolio.best_interval",
+        proves=True,
+    ),
+    Method("exact", "branch-and-price", "solver.portfolio.prove", proves=True),
     Method("ilp", "the integer program, in CBC", "solver.starts.ilp_from_search", limits.ILP),
     Method("enumeration", "all subsets", "exact.enumeration.enumerate_optimum", limits.ENUMERATION),
     Method("search", "local search, with a quick bound", "solver.starts.search_with_bound"),

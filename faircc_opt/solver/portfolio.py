@@ -1,80 +1,125 @@
-"""How a run shares its time between the search, the bounds and the proof."""
+"""Which engines a run uses, and in what order."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from faircc_opt import bounds
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.exact.branch_price.tree import MAX_NODES, branch_and_price
 from faircc_opt.exact.components import positive_components, solve_apart
 from faircc_opt.exact.steps import cost_step, round_up
 from faircc_opt.model import Answer, Fairness, Instance, Ints, check_size
+from faircc_opt.runtime.blas import one_blas_thread
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.search import local_search
-from faircc_opt.search.population import MAX_CELLS
+from faircc_opt.search.population import MAX_CELLS, local_search
 from faircc_opt.solver.starts import first_clustering
 
+_ENUMERATED_NODES = 16  # up to here, trying every subset takes a tenth of a second at most
 _QUICK_PROOF_NODES = 100  # up to here the proof usually ends before a semidefinite bound would
-_HOPEFUL_NODES = 400  # past here `auto` spends its time on the search and the bound alone
+_HOPEFUL_NODES = 400  # past here `auto` first spends its time on the search and the bound
 _EXACT_BOUND_NODES = 300
 _SPLIT_NODES = 20  # a smaller graph is solved whole sooner than its parts are set up
 _SPLIT_PAIRS = 5_000_000
 _LAST_BOUND_SECONDS = 0.2
+_PATIENT_NODES = 150  # a relaxation goes on while its last third of steps closed this over n of what is left
 
 
-def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
-    """`--method exact`: work on the proof until it is done or the budget ends."""
+def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int, record: bool = False) -> Answer:
+    """`--method exact`: work on the proof until it is done or the budget ends. `record` keeps that proof."""
+    if instance.n <= _ENUMERATED_NODES and not record:
+        from faircc_opt.exact.enumeration import enumerate_optimum
+
+        return enumerate_optimum(instance, fairness, budget)
     components = _components(instance, fairness)
     largest = instance.n if components is None else int(np.bincount(components).max())
     check_size("--method exact", largest, MAX_NODES, "Use --method auto.")
     if components is not None:
-        return _apart(instance, components, budget, seed)
-    start = first_clustering(instance, fairness, budget.part(0.3), seed)
-    quick = instance.n <= _QUICK_PROOF_NODES
-    known = 0 if quick else _relaxation_bound(instance, fairness, budget.part(0.6), start, seed)
-    answer = branch_and_price(instance, fairness, budget, start=start, lower_bound=known, seed=seed)
-    if quick and answer.lower_bound < instance.cost(answer.labels):
-        last = _relaxation_bound(instance, fairness, Budget(_LAST_BOUND_SECONDS, 1), answer.labels, seed)
-        return replace(answer, lower_bound=max(answer.lower_bound, last))
+        return _apart(instance, components, budget, seed, record)
+    answer = Answer(first_clustering(instance, fairness, budget.part(0.3), seed))
+    if instance.n > _QUICK_PROOF_NODES:
+        answer = _relaxed(instance, fairness, budget.part(0.6), answer, seed)
+    answer = _branched(instance, fairness, budget, answer, seed, record)
+    if instance.n <= _QUICK_PROOF_NODES:
+        return _relaxed(instance, fairness, Budget(_LAST_BOUND_SECONDS, 1), answer, seed)
     return answer
 
 
-def best_interval(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
+def best_interval(
+    instance: Instance, fairness: Fairness, budget: Budget, seed: int, record: bool = False
+) -> Answer:
     """`--method auto`: a proof where one is in reach, and else the best clustering and bound in the time."""
     if instance.n <= _HOPEFUL_NODES:
-        return prove(instance, fairness, budget, seed)
-    if (components := _components(instance, fairness)) is not None:
-        return _apart(instance, components, budget, seed)
+        return prove(instance, fairness, budget, seed, record)
+    if (components := _components(instance, fairness)) is not None and np.bincount(
+        components
+    ).max() <= _HOPEFUL_NODES:
+        return _apart(instance, components, budget, seed, record)
     from faircc_opt.solver.race import race
 
-    answer = race(instance, fairness, budget, seed)
-    if instance.n > MAX_NODES or budget.expired() or answer.lower_bound == instance.cost(answer.labels):
-        return answer
-    return branch_and_price(
-        instance, fairness, budget, start=answer.labels, lower_bound=answer.lower_bound, seed=seed
-    )
+    if instance.n > MAX_NODES:
+        return race(instance, fairness, budget, seed)
+    answer = race(instance, fairness, budget, seed, hand_over=True)
+    return answer if budget.expired() else _branched(instance, fairness, budget, answer, seed, record)
 
 
-def best_bound(instance: Instance, fairness: Fairness, budget: Budget, method: str, seed: int) -> Bound:
+def best_bound(
+    instance: Instance, fairness: Fairness, budget: Budget, method: str, seed: int, record: bool = False
+) -> Bound:
     """`faircc bound`: a short search first lets a relaxation stop once it has proven that clustering."""
+    from faircc_opt.bounds.methods import lower_bound
+
     if method == "auto" and instance.n <= _EXACT_BOUND_NODES:
-        answer = prove(instance, fairness, budget, seed)
+        answer = prove(instance, fairness, budget, seed, record)
         met = answer.lower_bound == instance.cost(answer.labels)
         details = {"stopped": "incumbent" if met else "time", "converged": met}
-        return Bound(float(answer.lower_bound), "exact", details)
+        return Bound(float(answer.lower_bound), "exact", details, proof=answer.proof)
     start = None
     if method != "cheap" and instance.n * len(instance.palette) <= MAX_CELLS:
         start = local_search(instance, fairness, budget.part(0.1), seed=seed, effort=0.1).labels
-    return bounds.lower_bound(instance, fairness, budget, method=method, incumbent=start, seed=seed)
+    return lower_bound(
+        instance, fairness, budget, method=method, incumbent=start, seed=seed, certified=record
+    )
 
 
-def _relaxation_bound(instance: Instance, fairness: Fairness, budget: Budget, labels: Ints, seed: int) -> int:
-    cost = instance.cost(labels)
-    if cost == 0:
-        return 0
-    bound = bounds.lower_bound(instance, fairness, budget, incumbent=labels, seed=seed).lower_bound
-    return round_up(bound, cost, cost_step(instance, fairness))
+def _branched(
+    instance: Instance, fairness: Fairness, budget: Budget, known: Answer, seed: int, record: bool
+) -> Answer:
+    if known.lower_bound >= instance.cost(known.labels):
+        return known
+    answer = branch_and_price(
+        instance,
+        fairness,
+        budget,
+        start=known.labels,
+        lower_bound=known.lower_bound,
+        seed=seed,
+        record=record,
+    )
+    return replace(answer, proof=answer.proof or known.proof)
+
+
+def _relaxed(instance: Instance, fairness: Fairness, budget: Budget, known: Answer, seed: int) -> Answer:
+    """Raise the bound by a relaxation, for as long as that looks like closing the gap."""
+    labels, cost, values = known.labels, instance.cost(known.labels), []
+    if known.lower_bound >= cost:
+        return known
+    from faircc_opt.bounds.methods import rising_bounds
+
+    step = cost_step(instance, fairness)
+    with one_blas_thread():
+        for bound in rising_bounds(instance, fairness, budget, labels, seed, certified=True):
+            guess = labels if bound.guess is None else bound.guess
+            if instance.cost(guess) < cost and fairness.is_fair(instance, guess):
+                labels, cost = guess, instance.cost(guess)
+                budget.report("relaxation", cost=cost)
+            values += [bound.value] * (bound.method == "sdp")
+            gain = bound.value - values[2 * (len(values) - 1) // 3] if len(values) > 3 else np.inf
+            least = round_up(bound.lower_bound, cost, step)
+            if least >= cost or gain < (_PATIENT_NODES / instance.n) ** 2 * (cost - step - bound.value):
+                break
+    if least <= known.lower_bound:
+        return replace(known, labels=labels)
+    return replace(known, labels=labels, lower_bound=least, proof=bound.proof)
 
 
 def _components(instance: Instance, fairness: Fairness) -> Ints | None:
@@ -85,8 +130,8 @@ def _components(instance: Instance, fairness: Fairness) -> Ints | None:
     return components if components.any() and np.bincount(components).max() <= MAX_NODES else None
 
 
-def _apart(instance: Instance, components: Ints, budget: Budget, seed: int) -> Answer:
-    start = local_search(instance, Fairness(), budget.part(0.2), seed=seed, effort=0.02).labels
+def _apart(instance: Instance, components: Ints, budget: Budget, seed: int, record: bool) -> Answer:
+    start = local_search(instance, Fairness(), budget.part(0.2), seed=seed, effort=0.002).labels
     return solve_apart(
-        instance, components, start, budget, lambda part, time: prove(part, Fairness(), time, seed)
+        instance, components, start, budget, lambda part, time: prove(part, Fairness(), time, seed, record)
     )

@@ -21,6 +21,7 @@ Step = TypeVar("Step")
 
 _OPENING_STEPS = 10  # of the search, whose clustering the bound then starts from
 _OPENING_SHARE = 0.1
+_HASTY_EFFORT = 0.5
 _LEAST_SHARE = 0.1  # of the time, for the side that gains less
 
 
@@ -48,11 +49,18 @@ class _Side(Generic[Step]):
 
 
 class _Race:
-    def __init__(self, instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> None:
+    def __init__(
+        self, instance: Instance, fairness: Fairness, budget: Budget, seed: int, hand_over: bool
+    ) -> None:
         self._instance, self._fairness, self._met = instance, fairness, threading.Event()
         self._step, self._lock = cost_step(instance, fairness), threading.Lock()
         self._searching, self._bounding = budget.until(self._met), budget.until(self._met)
-        self._search = _Side(search_steps(instance, fairness, self._searching, seed=seed), budget)
+        self._search = _Side(
+            search_steps(
+                instance, fairness, self._searching, seed=seed, effort=_HASTY_EFFORT if hand_over else 1
+            ),
+            budget,
+        )
         self.bound = Bound(0.0, "cheap", {"stopped": "time"})
         self._found: tuple[float, Ints] | None = None  # the search's cost and clustering
         self._guessed: tuple[float, Ints] | None = None  # the relaxation's
@@ -65,7 +73,7 @@ class _Race:
                 break
         assert self._found is not None
         self._bounds: _Side[Bound] = _Side(
-            rising_bounds(instance, fairness, self._bounding, self._found[1], seed), budget
+            rising_bounds(instance, fairness, self._bounding, self._found[1], seed, certified=True), budget
         )
 
     def run(self) -> Answer:
@@ -86,6 +94,7 @@ class _Race:
             least,
             {"bound_method": self.bound.method},
             notes if stalled and not budget.expired() else (),
+            self.bound.proof,
         )
 
     def _side_by_side(self) -> None:
@@ -151,7 +160,12 @@ class _Race:
             self._met.set()
 
 
-def race(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Answer:
-    """The best clustering and bound when they meet, when the time is up, or when neither gains any more."""
+def race(
+    instance: Instance, fairness: Fairness, budget: Budget, seed: int, hand_over: bool = False
+) -> Answer:
+    """The best clustering and bound when they meet, when the time is up, or when neither gains any more.
+
+    With `hand_over`, the search gives up sooner, as the caller has other use for the time.
+    """
     with one_blas_thread():
-        return _Race(instance, fairness, budget, seed).run()
+        return _Race(instance, fairness, budget, seed, hand_over).run()

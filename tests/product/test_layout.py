@@ -18,10 +18,11 @@ MAY_IMPORT = {
     "search": f"{GROUND} model",
     "bounds": f"{GROUND} model approx",
     "exact": f"{GROUND} model approx search bounds",
-    "solver": f"{GROUND} model approx search bounds exact",
+    "proof": f"{GROUND} model bounds exact",
+    "solver": f"{GROUND} model io approx search bounds exact proof",
     "estimator": f"{GROUND} model io solver",
-    "study": f"{GROUND} model io approx search bounds exact solver",
-    "cli": f"{GROUND} model io exact solver study",
+    "study": f"{GROUND} model io approx search bounds exact proof solver",
+    "cli": f"{GROUND} model io exact proof solver study",
 }
 FROM_TABLE = ("model/instance.py", "io/reading.py")  # the late import of Instance.from_table
 

@@ -17,10 +17,7 @@ from faircc_opt.runtime.workers import Workers
 _LEAST_ROUNDS, _LEAST_CHILD_ROUNDS, _MOST_CHILD_ROUNDS = 8, 3, 12
 _NOTHING = 0.01  # in typical weights: a gain that does not count
 _LITTLE = 2e-5  # of the bound: a gain over the last quarter of the rounds that is not worth more of them
-_JUST_SHORT = (
-    0.003,
-    8,
-)  # of the known cost, and in typical weights: the widest gap that branching is tried on
+_JUST_SHORT = 0.003, 8  # of the known cost, and in typical weights: the widest gap that branching is tried on
 _FRUITLESS_BRANCHINGS = 60  # in a row, after which the tree is given up
 _TREE_BYTES = 1_000_000_000
 

@@ -21,16 +21,12 @@ from faircc_opt.model import Fairness, Floats, Instance, Ints
 _MOST_TERMS = 110_000_000  # pairs in all cuts together, with or without a variable
 _MOST_NEW_TERMS = 45_000_000
 _TERMS_PER_SECOND = 1_000_000  # that a round may add for each second left
-_FIRST_LEAVES, _MORE_LEAVES, _MOST_LEAVES = (
-    24,
-    2,
-    128,
-)  # of a star: in the first round, with each round, at most
+# Of a star: in the first round, with each round, at most.
+_FIRST_LEAVES, _MORE_LEAVES, _MOST_LEAVES = 24, 2, 128
 _MOST_BALANCE_CELLS = 20_000_000  # nodes times colours
 _SWEEPS, _SETTLING_SWEEPS = 14, 4  # in a round; the last few keep their centre, which suits the bound
-_UNPRICED_ROUNDS = (
-    2  # the first stars are few and heavy, and fairness would overpay all their pairs of leaves
-)
+# The first stars are few and heavy, and fairness would overpay all their pairs of leaves.
+_UNPRICED_ROUNDS = 2
 _NEW_CUT_SHARE = 0.46  # of the default weight: the forecast of a new star's multiplier
 _FIRST_TOLERANCE, _FINEST_TOLERANCE, _TOLERANCE_DECAY = 0.1, 0.005, 0.9
 _FIRST_READS, _MOST_READS = 300, 30_000  # by each search for cycles; more when it finds few

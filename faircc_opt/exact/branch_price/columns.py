@@ -1,7 +1,7 @@
 """Column generation at one node of the tree."""
 
 import enum
-import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from faircc_opt.exact.branch_price.decisions import Decisions, Pricing
 from faircc_opt.exact.branch_price.duals import Columns, covering
 from faircc_opt.exact.branch_price.incumbent import Incumbent
+from faircc_opt.exact.branch_price.lists import ClusterList, packed
 from faircc_opt.exact.branch_price.master import Fractional, Master
-from faircc_opt.exact.branch_price.pricing.listing import list_clusters
+from faircc_opt.exact.branch_price.pricing.listing import Listing
 from faircc_opt.exact.branch_price.pricing.tabu import tabu_search
-from faircc_opt.exact.branch_price.pricing.twins import in_twin_order
+from faircc_opt.exact.branch_price.trail import Priced, Trail
 from faircc_opt.model import Bools, Floats, Ints
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
@@ -20,6 +21,15 @@ from faircc_opt.runtime.workers import Workers
 _ROOM = 0.35  # in typical weights: how far the sum of prices stays above the LP's value, at least
 _SPREAD = 0.3  # the part of that room that is spread evenly, so that ties become losses
 _COLUMNS_PER_SCAN = 300
+_PATIENT_WORK, _EASIER_SHARE = 300_000, 0.2  # past this work on a pricing, this share goes to higher prices
+_APPROACH = 0.4  # of the excess of the last proven prices: that of the next
+_NEAR_ENOUGH = 0.004  # of the cost: an excess at which that ends
+_NEAR_MISSES = 20_000
+_LEAST_STEADIED_NODES = 40  # on fewer, the LP's own duals take a few more rounds, and less time
+_LEAST_ATTEMPTS, _GROUPS_PER_ATTEMPT, _MOST_ATTEMPTS = 2, 40, 7  # of tabu search, each with twice the starts
+_MOST_EXTRA_ATTEMPTS = 2  # one for each time that exact pricing found what it missed
+_FIRST_STARTS, _FIRST_STEPS = 24, 60
+_LEAST_THREADED_GROUPS = 50
 
 
 class Context(NamedTuple):
@@ -28,23 +38,33 @@ class Context(NamedTuple):
     weights: Floats
     rows: Ints  # the fairness matrix, with a column per node
     unit: float  # a power of two near the size of a typical weight
+    grid: float  # of the prices
+    scale: int  # at which the numbers of a proof are whole; 0 if none is recorded
     incumbent: Incumbent
     budget: Budget
     workers: Workers
     rng: np.random.Generator
 
 
-class Failure(enum.Enum):
-    """Why exact pricing gave no list."""
+class Outcome(enum.Enum):
+    """How an exact pricing ended."""
 
+    PROVEN = "the prices cover every cluster"
+    TOO_MANY = "they do, but the list grew too long"
     PROFITABLE = "it found a cluster that the prices do not cover"
-    TOO_MANY = "the list grew too long"
     STOPPED = "the budget ran out"
 
 
 class ColumnGeneration:
-    def __init__(self, context: Context, decisions: Decisions, columns: Columns) -> None:
-        self._context, self._decisions = context, decisions
+    """No clustering here that beats the incumbent joins more than `most_joined`."""
+
+    def __init__(
+        self, context: Context, decisions: Decisions, columns: Columns, most_joined: float, trail: Trail
+    ) -> None:
+        self._context, self._decisions, self.most_joined, self._trail = context, decisions, most_joined, trail
+        self._is_root = not decisions.apart and decisions.group.max() + 1 == len(decisions.group)
+        self._work = self._easier_work = self._misses = 0
+        self._near_misses = columns[np.zeros(0, dtype=np.int64)]
         self.master = Master(context.weights, context.unit)
         self.master.add(columns[decisions.allows(columns.members)])
 
@@ -57,38 +77,80 @@ class ColumnGeneration:
             if context.budget.expired() or not self._add_by_tabu(prices):
                 return fractional, prices
 
-    def settle_within(self, listed: Columns) -> tuple[Fractional, Floats]:
-        """Solve the LP over a complete list of columns. The prices cover all of them."""
-        context = self._context
-        while True:
-            fractional = self._solve_master()
-            profits = listed.profits(fractional.prices)
-            best = np.argsort(-profits, kind="stable")[:_COLUMNS_PER_SCAN]
-            best = best[profits[best] > 1e-7 * context.unit]
-            if context.budget.expired() or not self.master.add(listed[best]):
-                return fractional, covering(fractional.prices, listed, context.weights)
+    def pool(self, prices: Floats, gap: float) -> ClusterList:
+        """Many of the clusters that lose under `gap`, at little cost."""
+        columns = self.master.columns + self._near_misses
+        columns = columns[columns.profits(prices) >= -gap]
+        return ClusterList.of(len(prices), packed(columns.members), columns.values)
 
-    def list_within(self, prices: Floats, gap: float, most: float = math.inf) -> Columns | Failure:
-        """Prove that the prices cover every allowed fair cluster, and list those that lose under `gap`."""
-        context = self._context
-        pricing = Pricing.of(context.weights, context.rows, prices, self._decisions)
-        if gap == 0:
-            pricing = in_twin_order(pricing, context.unit)
-        batches, count = [np.zeros((0, len(prices)), dtype=bool)], 0
-        for groups in list_clusters(pricing, context.unit, -gap, context.workers):
-            columns = self._columns(groups)
+    def list_within(self, prices: Floats, gap: float, most: int) -> tuple[Outcome, ClusterList | None]:
+        """Prove that the prices cover every allowed fair cluster, and list up to `most` that lose under
+        `gap`.
+
+        If this takes long, some of the work goes to higher prices, which are far easier to prove. So a run
+        that is cut short still has a bound.
+        """
+        n, (pricing, listing) = len(prices), self._listing(prices, gap)
+        words, values, count, worked = (
+            [packed(np.zeros((0, n), dtype=bool))],
+            [self.master.columns.values[:0]],
+            0,
+            self._work,
+        )
+        easier = self._prove_higher(prices)
+        for groups in listing:
+            columns, self._work = self._columns(groups), worked + listing.work
             profits = columns.profits(prices)
             if (profits > 0).any():
-                best = np.argsort(-profits, kind="stable")[:_COLUMNS_PER_SCAN]
-                self.master.add(columns[best[profits[best] > 0]])
-                return Failure.PROFITABLE
-            batches.append(columns.members[profits > -gap])
-            count += len(batches[-1])
-            if count > most:
-                return Failure.TOO_MANY
-        if context.workers.stop[0]:
-            return Failure.STOPPED
-        return Columns.of(np.concatenate(batches), context.weights)
+                self.master.add(columns[np.argsort(-profits, kind="stable")[:_COLUMNS_PER_SCAN]])
+                self._misses += 1
+                return Outcome.PROFITABLE, None
+            listed = columns[profits > listing.floor]
+            words.append(packed(listed.members))
+            values.append(listed.values)
+            if (count := count + len(listed)) > most:
+                listing.floor = 0.0
+            while self._easier_work < _EASIER_SHARE * (self._work - _PATIENT_WORK) and next(easier, False):
+                pass
+        if not listing.complete:
+            return Outcome.STOPPED, None
+        priced = Priced(prices, pricing.penalties, listing.rows, listing.record)
+        self._keep(priced)
+        if count > most or gap == 0:
+            return Outcome.TOO_MANY if gap else Outcome.PROVEN, None
+        self._trail.listed = priced if self._context.scale else None
+        return Outcome.PROVEN, ClusterList.of(n, np.concatenate(words), np.concatenate(values))
+
+    def _prove_higher(self, prices: Floats) -> Iterator[bool]:
+        """Bring the proven sum ever nearer to that of `prices`, a batch of relaxations at a time."""
+        context = self._context
+        cost = max(context.incumbent.cost, 1)
+        while (
+            self._is_root and (excess := _APPROACH * (self.most_joined - prices.sum())) > _NEAR_ENOUGH * cost
+        ):
+            higher = covering(prices + excess / len(prices), self.master.columns, context.grid)
+            (pricing, listing), worked = self._listing(higher, 0.0), self._easier_work
+            for groups in listing:
+                self._easier_work = worked + listing.work
+                if (self._columns(groups).profits(higher) > 0).any():
+                    return
+                if not listing.complete:
+                    yield True
+            if not listing.complete or higher.sum() >= self.most_joined:
+                return
+            self._keep(Priced(higher, pricing.penalties, listing.rows, listing.record))
+
+    def _listing(self, prices: Floats, gap: float) -> tuple[Pricing, Listing]:
+        context = self._context
+        pricing = Pricing.of(context.weights, context.rows, prices, self._decisions)
+        return pricing, Listing(pricing, context.unit, -gap, context.workers, context.scale)
+
+    def _keep(self, priced: Priced) -> None:
+        if priced.most_joined < self.most_joined:
+            self.most_joined, self._trail.priced = priced.most_joined, priced if self._context.scale else None
+            if self._is_root:
+                bound = self._context.incumbent.lower_bound(self.most_joined)
+                self._context.budget.report("branch-and-price", lower_bound=bound)
 
     def _solve_master(self) -> Fractional:
         fractional = self.master.solve(self._context.budget)
@@ -105,9 +167,13 @@ class ColumnGeneration:
         if fractional.value < closing < level - listing_gap:  # no list could make up for that much room
             level = closing
         spread = _SPREAD * (level - fractional.value)
-        prices = self.master.level_prices(center, level - spread, last)
+        prices = (
+            self.master.level_prices(center, level - spread, last)
+            if len(center) >= _LEAST_STEADIED_NODES
+            else None
+        )
         prices = fractional.prices if prices is None else prices
-        return covering(prices + spread / len(center), self.master.columns, context.weights)
+        return covering(prices + spread / len(center), self.master.columns, context.grid)
 
     def _add_by_tabu(self, prices: Floats) -> bool:
         """Try harder each time nothing turns up: on large graphs a miss costs a whole exact pricing."""
@@ -117,22 +183,30 @@ class ColumnGeneration:
         leaders = np.unique(self._decisions.group, return_index=True)[1]
         tight = known.members[np.argsort(-known.profits(prices), kind="stable")[:k]][:, leaders]
         near = (pricing.weights > 0) | np.eye(k, dtype=bool)
-        for attempt in range(min(7, 2 + k // 40)):
-            count = min(k, 24) << attempt
+        for attempt in range(
+            min(_MOST_ATTEMPTS, _LEAST_ATTEMPTS + k // _GROUPS_PER_ATTEMPT)
+            + min(self._misses, _MOST_EXTRA_ATTEMPTS)
+        ):
+            count = min(k, _FIRST_STARTS) << attempt
             centers = rng.integers(k, size=count)
             partners = np.argmax(near[centers] * rng.random((count, k)), axis=1)
             starts = [tight[rng.permutation(len(tight))[:count]], near[centers] & near[partners]]
             starts.append(rng.integers(k, size=(count // 2, 1)) == np.arange(k))
-            steps = min(2 * k, 60) * (1 + attempt)
+            if len(context.rows):  # a fair cluster may have to join groups that shun each other
+                starts.append(near[centers[: count // 2]] | near[rng.integers(k, size=count // 2)])
+            steps = min(2 * k, _FIRST_STEPS) * (1 + attempt)
             found = context.workers.map(
                 lambda part, steps=steps: tabu_search(
                     pricing, context.unit, part, steps, context.workers.stop
                 ),  # type: ignore[misc]
                 np.array_split(
-                    rng.permutation(np.concatenate(starts)), 1 if k < 50 else context.budget.threads
+                    rng.permutation(np.concatenate(starts)),
+                    1 if k < _LEAST_THREADED_GROUPS else context.budget.threads,
                 ),
             )
             columns = self._columns(np.concatenate(found))
+            if self._is_root:
+                self._near_misses = (columns + self._near_misses)[:_NEAR_MISSES]
             if self.master.add(columns[columns.profits(prices) > 0]):
                 return True
         return False

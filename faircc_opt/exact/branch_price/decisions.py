@@ -55,7 +55,7 @@ class Pricing(NamedTuple):
     weights: Floats
     gains: Floats
     rows: Ints
-    forbidden: Bools
+    penalties: Floats  # two groups that must stay apart weigh minus the smaller of theirs
 
     @classmethod
     def of(cls, weights: Floats, rows: Ints, prices: Floats, decisions: Decisions) -> "Pricing":
@@ -64,7 +64,7 @@ class Pricing(NamedTuple):
         gains = merged.diagonal() / 2 - prices @ groups
         forbidden = decisions.forbidden()
         # The penalty only steers the search away. What is allowed is checked on each cluster found.
-        penalty = np.abs(merged).sum(axis=1) + np.abs(gains) + 1
+        penalty = np.ceil(np.abs(merged).sum(axis=1) + np.abs(gains) + 1)
         merged = np.where(forbidden, -np.minimum.outer(penalty, penalty), merged)
         np.fill_diagonal(merged, 0)
-        return cls(merged, gains, rows @ groups, forbidden)
+        return cls(merged, gains, rows @ groups, penalty)

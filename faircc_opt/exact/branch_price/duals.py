@@ -11,6 +11,8 @@ import numpy as np
 
 from faircc_opt.model import Bools, Floats, Ints
 
+_PRICE_ROOM = 4  # how many times the heaviest node's weight the prices may average
+
 
 class Columns:
     """A set of clusters, one row each, with the weight that each joins."""
@@ -31,7 +33,7 @@ class Columns:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, chosen: Bools | Ints) -> "Columns":
+    def __getitem__(self, chosen: Bools | Ints | slice) -> "Columns":
         return Columns(self.members[chosen], self.values[chosen])
 
     def __add__(self, other: "Columns") -> "Columns":
@@ -48,18 +50,24 @@ def _blocks(members: Bools) -> list[Bools]:
     return [members[start : start + 4096] for start in range(0, max(1, len(members)), 4096)]
 
 
-def covering(prices: Floats, columns: Columns, weights: Floats) -> Floats:
-    """Prices close to the given ones, at which none of the columns has a profit.
+def price_grid(weights: Floats, unit: float) -> float:
+    """A power of two, so coarse that every sum of weights and of prices on it is exact in float64."""
+    largest_sum = _PRICE_ROOM * len(weights) * (np.abs(weights).sum(axis=1).max() + 1)
+    return max(2.0 ** (math.frexp(largest_sum)[1] - 52), min(unit * 2.0**-20, 2.0**-14))
 
-    They lie on a binary grid so coarse that every sum of prices and weights is exact in float64. So the
-    profits and the total computed from them carry no rounding error.
-    """
-    n = len(prices)
-    prices = np.clip(np.nan_to_num(prices), -(2.0**49) / n, 2.0**49 / n)
-    largest_sum = n * (2 * np.abs(prices).max() + np.abs(weights).sum(axis=1).max() + 2)
-    grid = 2.0 ** (math.frexp(largest_sum)[1] - 52)
-    prices = np.ceil(prices / grid) * grid
+
+def exact_sums(grid: float, *parts: Floats) -> bool:
+    """Whether numbers on the grid are small enough that no sum of them, and of weights, is rounded."""
+    return bool(sum(np.abs(part).sum() for part in parts) < grid * 2.0**52)
+
+
+def covering(prices: Floats, columns: Columns, grid: float) -> Floats:
+    """Prices on the grid, close to the given ones, at which none of the columns has a profit."""
+    most = grid * 2.0**50 / len(prices)
+    prices = np.ceil(np.clip(np.nan_to_num(prices), -most, most) / grid) * grid
     steps = (columns.profits(prices) / grid).astype(np.int64)
     shortfall = -(-steps // columns.members.sum(axis=1))
     lifted: Floats = prices + grid * int(shortfall.max(initial=0))
+    if not exact_sums(grid, lifted):
+        raise FloatingPointError("The prices have diverged.")
     return lifted

@@ -1,35 +1,51 @@
-"""Branch-and-price on the cluster LP. docs/exact.md gives the method and the argument for its bounds."""
+"""The tree of branch-and-price. docs/exact.md gives the method and the argument for its bounds."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Failure
+from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Outcome
 from faircc_opt.exact.branch_price.decisions import Decisions
-from faircc_opt.exact.branch_price.duals import Columns
+from faircc_opt.exact.branch_price.duals import Columns, price_grid
 from faircc_opt.exact.branch_price.incumbent import Incumbent, rounded
+from faircc_opt.exact.branch_price.listed import Listed, solve_listed
+from faircc_opt.exact.branch_price.lists import ClusterList
 from faircc_opt.exact.branch_price.master import Fractional
+from faircc_opt.exact.branch_price.trail import Scan, Trail, TreeProof
 from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints, check_size
 from faircc_opt.runtime.blas import one_blas_thread
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
-from faircc_opt.search import polish
+from faircc_opt.search import local_search, polish
 
 MAX_NODES = 1_000
-_ROUNDINGS = 6
-_LIST_BYTES = 200_000_000
+_FINEST = 2**20  # a recorded multiplier is a whole number of so many to the typical weight
+_ROUNDINGS = 4
+_LISTING_GAP = 7  # in typical weights: the widest gap that a list is tried for
+_NARROWING = 0.7  # of a gap whose list grew too long: the widest that is tried from then on
+_QUICKLY_LISTED_NODES = 45  # on so few, a better incumbent saves less time than looking for it takes
+# In typical weights: the gaps past which each heuristic is tried at the root.
+_POOL_GAP, _SEARCH_GAP = 0.8, 2.0
+_POOL_VISITS = 40
+_MOST_EFFORT, _NODES_PER_EFFORT = 0.3, 300
+_MOST_LISTED = 3_000_000
+_BATCH = 4  # listed nodes solved at once
+_MOST_OPEN_ENTRIES = 100_000_000  # of lists; past this the tree goes depth first, which frees them
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Subtree:
     """The clusterings that obey `decisions`. None that beats the incumbent joins more than `most_joined`."""
 
     decisions: Decisions
     most_joined: float
+    estimate: float  # the LP's value at its parent, proven or not
     columns: Columns
     prices: Floats
-    listed: Columns | None = None  # if given, it holds every cluster of those better clusterings
+    listed: Listed | None = None  # if given, it holds every cluster of those better clusterings
+    trail: Trail = field(default_factory=Trail)
 
 
 def branch_and_price(
@@ -40,131 +56,195 @@ def branch_and_price(
     start: Ints,
     lower_bound: int = 0,
     seed: int = 0,
+    record: bool = False,
 ) -> Answer:
-    """The optimum, or the best interval when the budget ends. `start` is fair and `lower_bound` valid."""
+    """The optimum, or the best interval when the budget ends. `start` is fair and `lower_bound` valid.
+
+    With `record`, the answer has a proof of its bound, if that is above `lower_bound`.
+    """
     check_size("The exact method", instance.n, MAX_NODES, "Use --method auto.")
-    instance = instance.capped(instance.cost(start))
+    cap = max(1, instance.cost(start))
+    instance = instance.capped(cap)
     incumbent = Incumbent(instance, fairness, start, budget)
     most_joined = instance.positive_total - lower_bound
     if instance.n < 2 or most_joined < incumbent.target:
-        return Answer(start, incumbent.cost)
+        return Answer(start, lower_bound if record else incumbent.cost)
     with one_blas_thread(), Workers(budget) as workers:
-        weights = instance.dense(np.float64)
-        unit = 2.0 ** round(math.log2(np.abs(weights[weights != 0]).mean()))
+        weights, unit = instance.dense(np.float64), 2.0 ** round(math.log2(instance.mean_weight))
         rows = fairness.matrix(instance)[:, instance.color_ids]
-        context = Context(weights, rows, unit, incumbent, budget, workers, np.random.default_rng(seed))
-        tree = _Tree(instance, fairness, context, most_joined)
+        grid = price_grid(weights, unit)
+        scale = int(max(1 / grid, _FINEST / unit)) if record else 0
+        context = Context(
+            weights, rows, unit, grid, scale, incumbent, budget, workers, np.random.default_rng(seed)
+        )
+        tree, notes = _Tree(instance, fairness, context, most_joined), tuple[str, ...]()
         try:
             tree.explore()
         except (FloatingPointError, np.linalg.LinAlgError):
-            return replace(tree.answer(), notes=("The proof met a numerical failure. Try --method ilp.",))
-        return tree.answer()
+            notes = ("The proof met a numerical failure. Try --method ilp.",)
+    details, bound = {"tree_nodes": tree.visited}, tree.lower_bound()
+    if record and lower_bound and bound <= incumbent.lower_bound(most_joined):  # the tree has added nothing
+        return Answer(incumbent.labels, lower_bound, details, notes)
+    return Answer(
+        incumbent.labels, bound, details, notes, TreeProof(cap, scale, tree.root) if record else None
+    )
 
 
 class _Tree:
     def __init__(self, instance: Instance, fairness: Fairness, context: Context, most_joined: float) -> None:
         self._instance, self._fairness, self._context = instance, fairness, context
-        self._listing_gap = (3 + instance.n / 60) * context.unit  # the widest gap that a list is tried for
-        self._visited = 0
+        self._listing_gap, self._tried = _LISTING_GAP * context.unit, False
+        self.visited, self.root = 0, Trail()
         labels = context.incumbent.labels
         # Half of the weight that joins each node to its cluster: that prices the incumbent exactly.
         prices = (context.weights * (labels[:, None] == labels)).sum(axis=1) / 2
+        everything = Decisions(np.arange(instance.n))
         self._open = [
-            Subtree(Decisions(np.arange(instance.n)), most_joined, self._incumbent_columns(), prices)
+            Subtree(everything, most_joined, most_joined, self._incumbent_columns(), prices, None, self.root)
         ]
 
     def explore(self) -> None:
-        """Depth first. A subtree stays open until its visit ends, so any stop leaves the bound valid."""
-        incumbent, budget = self._context.incumbent, self._context.budget
+        """A subtree stays open until its visit ends, so any stop leaves the bound valid."""
+        budget = self._context.budget
         while self._open and not budget.expired():
-            subtree = self._open[-1]
-            children = []
-            if subtree.most_joined >= incumbent.target:
-                self._visited += 1
-                children = self._visit(subtree) if subtree.listed is None else self._visit_listed(subtree)
-            self._open[-1:] = children
-            budget.report("branch-and-price", lower_bound=self._lower_bound())
+            self._open = self._step(self._open)
+            budget.report("branch-and-price", lower_bound=self.lower_bound())
 
-    def answer(self) -> Answer:
-        return Answer(self._context.incumbent.labels, self._lower_bound(), {"tree_nodes": self._visited})
-
-    def _lower_bound(self) -> int:
+    def lower_bound(self) -> int:
         most = max((subtree.most_joined for subtree in self._open), default=0.0)
         return self._context.incumbent.lower_bound(most) if self._open else self._context.incumbent.cost
 
+    def _step(self, subtrees: list[Subtree]) -> list[Subtree]:
+        """Visit the newest subtrees, where better clusterings turn up, and those that hold the bound back."""
+        subtrees = [each for each in subtrees if each.most_joined >= self._context.incumbent.target]
+        listed = [each for each in subtrees if each.listed is not None]
+        if not subtrees:
+            return []
+        if not listed:
+            chosen = [
+                max(subtrees, key=lambda each: (each.most_joined, each.estimate))
+                if self.visited % 2
+                else subtrees[-1]
+            ]
+            children = self._visit(chosen[0])
+        else:
+            roomy = (
+                sum(len(each.listed.clusters.chosen) for each in listed if each.listed) < _MOST_OPEN_ENTRIES
+            )
+            highest = sorted(listed, key=lambda each: -each.most_joined)[: _BATCH // 2 * roomy]
+            chosen = list(dict.fromkeys([*highest, *listed[: -_BATCH - 1 : -1]]))[:_BATCH]
+            children = self._visit_listed(chosen)
+        self.visited += len(chosen)
+        done = {each.trail for each in chosen}
+        return [each for each in subtrees if each.trail not in done] + children
+
     def _visit(self, subtree: Subtree) -> list[Subtree]:
         context, incumbent = self._context, self._context.incumbent
-        generation = ColumnGeneration(context, subtree.decisions, subtree.columns)
-        polished = False
-        while not context.budget.expired():
+        generation = ColumnGeneration(
+            context, subtree.decisions, subtree.columns, subtree.most_joined, subtree.trail
+        )
+        is_root = subtree.trail is self.root
+        heuristics: list[Callable[[Subtree, ColumnGeneration, Fractional], None]]
+        heuristics = [self._round, self._try_pool, self._search] if is_root else [self._round]
+        while not context.budget.expired() and generation.most_joined >= incumbent.target:
             fractional, prices = generation.settle(subtree.prices, self._listing_gap)
-            if not polished and prices.sum() >= incumbent.target:
-                polished = True
-                if self._polish(fractional):
-                    columns = self._incumbent_columns()
-                    generation.master.add(columns[subtree.decisions.allows(columns.members)])
-                    continue
-            # Sums are exact on the prices' grid.
-            gap = float(prices.sum()) - incumbent.target
-            settled = replace(subtree, columns=generation.master.columns, prices=prices)
-            listing = 0 <= gap <= self._listing_gap
-            if gap >= 0 and not listing and self._visited > 1:
-                return self._branch(settled, fractional)  # this node cannot be closed, so spare the proof
-            if listing:  # a little past the gap, to keep the clusters that lose just the gap
-                listed = generation.list_within(
-                    prices,
-                    gap + context.unit / 1024,
-                    min(1_000 + 5 * len(prices) ** 2, _LIST_BYTES // len(prices)),
-                )
-            else:
-                listed = generation.list_within(prices, 0.0)
-            if listed is Failure.TOO_MANY:
-                self._listing_gap = 0.7 * gap - context.unit / 1024
-            if isinstance(listed, Failure):
+            settled = replace(
+                subtree, estimate=fractional.value, columns=generation.master.columns, prices=prices
+            )
+            before = incumbent.cost
+            # The work of a proof grows exponentially with the gap, so first make sure of the incumbent.
+            while heuristics and incumbent.cost == before and prices.sum() >= incumbent.target:
+                heuristics.pop(0)(settled, generation, fractional)
+            if incumbent.cost < before:
+                columns = self._incumbent_columns()
+                generation.master.add(columns[subtree.decisions.allows(columns.members)])
                 continue
-            proven = replace(settled, most_joined=min(subtree.most_joined, float(prices.sum())))
+            gap = float(prices.sum()) - incumbent.target  # sums are exact on the prices' grid
+            if gap > self._listing_gap and not is_root:
+                return self._branch(settled, fractional)  # this node cannot be closed, so spare the proof
+            # A little past the gap, to keep the clusters that lose just the gap.
+            reach = gap + context.grid if 0 <= gap <= self._listing_gap else 0.0
+            outcome, clusters = generation.list_within(prices, reach, _MOST_LISTED)
+            if outcome in (Outcome.PROFITABLE, Outcome.STOPPED):
+                continue
+            settled = replace(settled, most_joined=generation.most_joined)
             if gap < 0:
                 return []
-            if listing:
-                return [replace(proven, columns=fractional.support, listed=listed)]
-            return self._branch(proven, fractional)
-        return [subtree]
+            if outcome is Outcome.TOO_MANY:
+                self._listing_gap = _NARROWING * reach
+            return self._branch(settled, fractional) if clusters is None else [_with_list(settled, clusters)]
+        return [replace(subtree, most_joined=generation.most_joined)]
 
-    def _visit_listed(self, subtree: Subtree) -> list[Subtree]:
-        assert subtree.listed is not None
-        listed = subtree.listed[subtree.decisions.allows(subtree.listed.members)]
-        generation = ColumnGeneration(self._context, subtree.decisions, subtree.columns)
-        fractional, prices = generation.settle_within(listed)
-        gap = float(prices.sum()) - self._context.incumbent.target
-        if gap < 0:
-            return []
-        # No cluster has a profit, so one that loses more than the gap is in no better clustering.
-        known, most_joined = generation.master.columns, min(subtree.most_joined, float(prices.sum()))
-        known, listed = (columns[columns.profits(prices) >= -gap] for columns in (known, listed))
-        return self._branch(Subtree(subtree.decisions, most_joined, known, prices, listed), fractional)
+    def _visit_listed(self, subtrees: list[Subtree]) -> list[Subtree]:
+        context, incumbent = self._context, self._context.incumbent
+        tasks = [(each.listed, int(context.rng.integers(1 << 32))) for each in subtrees if each.listed]
+        target, children = incumbent.target, []
+        solved = context.workers.map(
+            lambda task: solve_listed(task[0], target, context.grid, context.budget, task[1]), tasks
+        )
+        for subtree, (scans, listed, fractional) in zip(subtrees, solved, strict=True):
+            subtree.trail.scans = scans if context.scale else []
+            incumbent.offer_whole(fractional)
+            most_joined = min(subtree.most_joined, *(scan.most_joined for scan in scans))
+            if most_joined >= incumbent.target:
+                children += self._branch(replace(subtree, most_joined=most_joined, listed=listed), fractional)
+        return children
 
     def _branch(self, subtree: Subtree, fractional: Fractional) -> list[Subtree]:
         pair = subtree.decisions.choose_pair(fractional.support, fractional.amounts)
         if pair is None:
             self._context.incumbent.offer(subtree.decisions.group)  # the only clustering left
+            subtree.trail.decided = True
             return []
-        together, apart = subtree.decisions.split(*pair)
+        sides = [replace(subtree, decisions=side, trail=Trail()) for side in subtree.decisions.split(*pair)]
+        if self._context.scale:
+            subtree.trail.split = (*pair, sides[0].trail, sides[1].trail)
+        if (listed := subtree.listed) is not None:
+            one, other = map(listed.clusters.has, pair)
+            allowed = (
+                listed._replace(clusters=listed.clusters.where(kept))
+                for kept in (one == other, ~(one & other))
+            )
+            sides = [replace(side, listed=own) for side, own in zip(sides, allowed, strict=True)]
         likely = fractional.amounts @ fractional.support.members[:, pair].all(axis=1) >= 0.5
-        return [
-            replace(subtree, decisions=side) for side in ((apart, together) if likely else (together, apart))
-        ]
+        return sides[::-1] if likely else sides
 
-    def _polish(self, fractional: Fractional) -> bool:
-        """Round the LP's solution in several ways and search from there. Returns whether that did better."""
-        context, before = self._context, self._context.incumbent.cost
+    def _round(self, subtree: Subtree, _: ColumnGeneration, fractional: Fractional) -> None:
+        """Round the LP's solution in several ways, and search from there."""
+        context = self._context
         noise = (
             context.rng.random((_ROUNDINGS, len(fractional.amounts))) * np.linspace(0, 1, _ROUNDINGS)[:, None]
         )
-        starts = [rounded(fractional, row) for row in noise]
-        seed = int(context.rng.integers(1 << 32))
+        starts, seed = [rounded(fractional, row) for row in noise], int(context.rng.integers(1 << 32))
         context.incumbent.offer(polish(self._instance, self._fairness, context.budget, starts, seed=seed))
-        return context.incumbent.cost < before
+
+    def _try_pool(self, subtree: Subtree, generation: ColumnGeneration, _: Fractional) -> None:
+        """Branch for a while on the clusters that have turned up, as if there were no others."""
+        if self._is_wide(subtree, _POOL_GAP):
+            pool = generation.pool(subtree.prices, subtree.prices.sum() - self._context.incumbent.target)
+            subtrees, visited = [_with_list(replace(subtree, trail=Trail()), pool)], self.visited
+            while subtrees and self.visited < visited + _POOL_VISITS and not self._context.budget.expired():
+                subtrees = self._step(subtrees)
+            self.visited = visited
+
+    def _search(self, subtree: Subtree, *_: object) -> None:
+        if self._is_wide(subtree, _SEARCH_GAP):
+            context, seed = self._context, int(self._context.rng.integers(1 << 32))
+            effort = min(_MOST_EFFORT, self._instance.n / _NODES_PER_EFFORT)
+            found = local_search(
+                self._instance, self._fairness, context.budget.part(0.3), seed=seed, effort=effort
+            )
+            context.incumbent.offer(found.labels)
+
+    def _is_wide(self, subtree: Subtree, gap: float) -> bool:
+        wide = subtree.prices.sum() - self._context.incumbent.target > gap * self._context.unit
+        return bool(wide and self._instance.n > _QUICKLY_LISTED_NODES)
 
     def _incumbent_columns(self) -> Columns:
         labels = self._context.incumbent.labels
         return Columns.of(np.unique(labels)[:, None] == labels, self._context.weights)
+
+
+def _with_list(subtree: Subtree, clusters: ClusterList) -> Subtree:
+    scan = Scan(subtree.prices, np.zeros((0, clusters.n), dtype=bool), np.zeros(0))
+    return replace(subtree, listed=Listed.of(clusters, scan, clusters.profits(*scan)))

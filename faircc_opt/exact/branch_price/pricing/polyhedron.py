@@ -7,7 +7,7 @@ be exact: any multipliers give a valid bound.
 from typing import NamedTuple
 
 from faircc_opt.runtime.compiled import inner, kernel
-from faircc_opt.runtime.signatures import Flags, Float32s, Float64s, Grid
+from faircc_opt.runtime.signatures import Flags, Float32s, Float64s, Grid, Int64s
 
 
 class Rows(NamedTuple):
@@ -16,6 +16,8 @@ class Rows(NamedTuple):
     matrix: Grid[Float64s]
     offset: Float64s
     equal: Flags
+    step: Float64s  # a power of two, of which the row is a whole multiple
+    couples: Grid[Int64s]  # pairs of inequalities that face each other, whose product is used too
 
 
 class Multipliers(NamedTuple):
@@ -25,6 +27,7 @@ class Multipliers(NamedTuple):
     only: Grid[Float32s]  # x[u] * (1 - x[v])
     neither: Grid[Float32s]  # (1 - x[u]) * (1 - x[v])
     fair: Grid[Float64s]  # a fairness row times x[u]; in the last column, the row itself
+    coupled: Float64s  # the product of a couple of rows
 
 
 @inner
@@ -96,10 +99,40 @@ def _sweep_row(
             line[u] = 0.0
 
 
+@inner
+def _sweep_couple(
+    x: Float64s, y: Grid[Float32s], give: float, rows: Rows, index: int, coupled: Float64s, forced: bool
+) -> None:
+    """If `forced`, shift the point as the old multiplier did."""
+    one, two, change = rows.couples[index, 0], rows.couples[index, 1], coupled[index]
+    a, b, alpha, beta = rows.matrix[one], rows.matrix[two], rows.offset[one], rows.offset[two]
+    if not forced:
+        slack, norm, aa, bb, ab = alpha * beta, 1e-9, 0.0, 0.0, 0.0
+        for u in range(len(x)):
+            own, across = alpha * b[u] + beta * a[u] + a[u] * b[u], 0.0
+            for v in range(len(x)):
+                across += b[v] * y[u, v]
+            slack += own * x[u] + a[u] * across
+            norm += give * own * own - (a[u] * b[u]) ** 2
+            aa, bb, ab = aa + a[u] * a[u], bb + b[u] * b[u], ab + a[u] * b[u]
+        change = max(-change, -slack / max(1e-3, norm + (aa * bb + ab * ab) / 2))
+        coupled[index] += change
+    for u in range(len(x) if change else 0):
+        x[u] += give * change * (alpha * b[u] + beta * a[u] + a[u] * b[u])
+        line = y[u]
+        for v in range(len(x)):
+            line[v] += 0.5 * change * (a[u] * b[v] + b[u] * a[v])
+        line[u] = 0.0
+
+
 @kernel
 def project(x: Float64s, y: Grid[Float32s], give: float, rows: Rows, multipliers: Multipliers) -> None:
     """Move (x, y) towards the rows, in the norm that weighs y[u, v] by 2 and x[u] by 1 / `give`."""
     _restore(x, y, give, rows, multipliers)
+    for index in range(len(rows.couples)):
+        _sweep_couple(x, y, give, rows, index, multipliers.coupled, True)
     _sweep_pairs(x, y, give, multipliers)
     for r in range(len(rows.matrix)):
         _sweep_row(x, y, give, rows.matrix[r], rows.offset[r], rows.equal[r], multipliers.fair[r])
+    for index in range(len(rows.couples)):
+        _sweep_couple(x, y, give, rows, index, multipliers.coupled, False)

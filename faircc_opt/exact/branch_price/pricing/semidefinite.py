@@ -8,7 +8,7 @@ multipliers from which `majorant` builds a valid bound.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,8 +22,9 @@ from faircc_opt.runtime.signatures import (
 )
 
 FREE = -1
-PENALTY = 1.75
+PENALTY = 1.4
 _OVERSTEP = 1.5
+_MOST_COUPLES = 8
 
 
 @plain_kernel
@@ -52,7 +53,9 @@ class Relaxation:
         """`unit` is a power of two, so that dividing by it is exact."""
         k, rows = len(pricing.gains), _independent(pricing.rows)
         both, only, neither = np.zeros((3, k, k), np.float32)
-        multipliers = Multipliers(both, only, neither, np.zeros((len(rows.matrix), k + 1)))
+        multipliers = Multipliers(
+            both, only, neither, np.zeros((len(rows.matrix), k + 1)), np.zeros(len(rows.couples))
+        )
         state = (np.zeros((k + 1, k + 1), np.float32), np.zeros((k + 1, 0), np.float32), np.zeros(k))
         height = max(2.0, 0.7 * math.sqrt(k))
         problem = (pricing.weights / unit, pricing.gains / unit, 0.0, rows)
@@ -73,13 +76,31 @@ class Relaxation:
             self.weights[pairs],
             (self.gains + ties)[kept],
             self.constant + float((self.gains + ties / 2)[ones].sum()),
-            Rows(matrix.take(kept, axis=1), self.rows.offset + matrix[:, ones].sum(axis=1), self.rows.equal),
+            self.rows._replace(
+                matrix=matrix.take(kept, axis=1), offset=self.rows.offset + matrix[:, ones].sum(axis=1)
+            ),
             self.height,
-            Multipliers(old.both[pairs], old.only[pairs], old.neither[pairs], fair),
+            Multipliers(old.both[pairs], old.only[pairs], old.neither[pairs], fair, old.coupled.copy()),
             self.primal[np.ix_(lifted, lifted)],
             factor,
             self.x[kept],
         )
+
+    def slack_prices(self) -> Floats:
+        """What the multipliers charge for one whole unit of each inequality's slack."""
+        rows, multipliers = self.rows, self.multipliers
+        slack, prices = rows.matrix @ self.x + rows.offset, multipliers.fair.clip(0) @ np.append(self.x, 1)
+        np.add.at(prices, rows.couples, multipliers.coupled[:, None] * slack[rows.couples[:, ::-1]])
+        return np.where(rows.equal, 0, PENALTY * prices * rows.step)
+
+    def split_row(self, row: int) -> tuple[Relaxation, Relaxation]:
+        """The relaxations in which a row is 0, and in which it is 1 or more."""
+        rows, chosen = self.rows, np.arange(len(self.rows.step)) == row
+        sides = (
+            rows._replace(equal=rows.equal | chosen),
+            rows._replace(offset=rows.offset - chosen * rows.step),
+        )
+        return replace(self, rows=sides[0]), replace(self, rows=sides[1])
 
     def iterate(self, count: int, stop: Ints) -> None:
         k, height = len(self.gains), self.height
@@ -104,11 +125,24 @@ class Relaxation:
                 return
 
 
+def row_scales(rows: Ints) -> Floats:
+    """For each row, a power of two near the size of its entries."""
+    scales: Floats = 2.0 ** np.round(
+        np.log2(np.maximum(1, np.sqrt(np.square(rows, dtype=np.float64).mean(axis=1))))
+    )
+    return scales
+
+
 def _independent(rows: Ints) -> Rows:
-    """Each equality once, and every row scaled, by a power of two, to entries of about 1."""
+    """Each equality once, in sorted order, and every row scaled to entries of about 1."""
     known = {tuple(row) for row in rows.tolist()}
     kept = sorted(row for row in known if (opposite := tuple(-a for a in row)) not in known or row > opposite)
-    matrix = np.array(kept, dtype=np.float64).reshape(len(kept), rows.shape[1])
-    scale = 2.0 ** np.round(np.log2(np.maximum(1, np.sqrt((matrix**2).mean(axis=1)))))
-    equal = np.array([tuple(-a for a in row) in known for row in kept], dtype=bool)
-    return Rows(matrix / scale[:, None], np.zeros(len(kept)), equal)
+    matrix = np.array(kept, dtype=np.int64).reshape(len(kept), rows.shape[1])
+    step, equal = (
+        1 / row_scales(matrix),
+        np.array([tuple(-a for a in row) in known for row in kept], dtype=bool),
+    )
+    scaled = matrix * step[:, None]
+    facing = np.where(np.triu(~equal & ~equal[:, None]), scaled @ scaled.T, 0)
+    couples = np.argwhere(facing < 0)[np.argsort(facing[facing < 0], kind="stable")[:_MOST_COUPLES]]
+    return Rows(scaled, np.zeros(len(kept)), equal, step, np.ascontiguousarray(couples))

@@ -5,16 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from faircc_opt.exact.branch_price.decisions import Pricing
-from faircc_opt.model import Bools, Ints
+from faircc_opt.model import Bools, Floats, Ints
 from faircc_opt.runtime.compiled import inlined, kernel
 from faircc_opt.runtime.signatures import Flags, Float64s, Grid, Int64s
+
+_RISE, _FALL = 1.1, 0.8  # of the charge for unfairness, per step
+_LEAST_CHARGE, _MOST_CHARGE = 0.2, 50.0  # in typical weights
+_LEAST_TENURE, _TENURES = 3, 11  # the steps for which a group may not flip back
 
 
 class Landscape(NamedTuple):
     weights: Grid[Float64s]
     gains: Float64s
     kind: Int64s  # groups of one kind have the same column of the fairness matrix
-    rows: Grid[Float64s]  # that column, for each kind, scaled by a power of two
+    rows: Grid[Float64s]  # that column, for each kind, as `_evenly_scaled` gives it
     unit: float
 
 
@@ -29,15 +33,22 @@ class Walk(NamedTuple):
 def tabu_search(pricing: Pricing, unit: float, starts: Bools, steps: int, stop: Ints) -> Bools:
     """From each start, the most profitable fair cluster that a walk meets, or an empty row."""
     columns, kind = np.unique(pricing.rows.T, axis=0, return_inverse=True)
-    scale = 2.0 ** np.floor(np.log2(np.maximum(1, np.abs(pricing.rows).mean(axis=1))))
-    land = Landscape(
-        pricing.weights, pricing.gains, kind.ravel(), np.ascontiguousarray(columns / scale), unit
-    )
+    rows = _evenly_scaled(columns.T)
+    land = Landscape(pricing.weights, pricing.gains, kind.ravel(), np.ascontiguousarray(rows.T), unit)
     n, best = len(pricing.gains), np.zeros(starts.shape, dtype=bool)
     tolls = np.zeros((len(columns), 2))
-    walk = Walk(np.zeros(n, bool), np.zeros(n), np.zeros(len(scale)), tolls, np.zeros(n, np.int64))
+    walk = Walk(np.zeros(n, bool), np.zeros(n), np.zeros(len(rows)), tolls, np.zeros(n, np.int64))
     _walk_all(land, walk, np.ascontiguousarray(starts), steps, best, stop)
     return best
+
+
+def _evenly_scaled(rows: Ints) -> Floats:
+    """Rows for the same cone whose shortfall is about the distance from it, so that no colour costs more."""
+    opposed = (rows[:, None] == -rows).all(axis=2).any(axis=1)
+    _, sizes, basis = np.linalg.svd(rows[opposed].astype(np.float64), full_matrices=False)
+    basis, others = basis[sizes > 1e-9 * sizes.max(initial=0)], rows[~opposed]
+    others = others / np.maximum(np.linalg.norm(others, axis=1, keepdims=True), 1)
+    return np.asarray(np.vstack([basis, -basis, others]) * 2**0.5)
 
 
 @inlined
@@ -58,8 +69,8 @@ def _best_flip(land: Landscape, walk: Walk, step: int, pressure: float, may_drop
     for kind in range(len(land.rows)):
         adding = dropping = 0.0
         for row in range(len(walk.slack)):
-            adding += max(0.0, -walk.slack[row] - land.rows[kind, row])
-            dropping += max(0.0, -walk.slack[row] + land.rows[kind, row])
+            adding += max(0.0, -walk.slack[row] - land.rows[kind, row]) ** 2
+            dropping += max(0.0, -walk.slack[row] + land.rows[kind, row]) ** 2
         walk.toll[kind, 0], walk.toll[kind, 1] = (
             pressure * adding,
             pressure * dropping if may_drop else np.inf,
@@ -83,17 +94,19 @@ def _walk(land: Landscape, walk: Walk, start: Flags, steps: int, best: Flags) ->
     for step in range(steps):
         fair = size > 0
         for slack in walk.slack:
-            fair = fair and slack >= 0
+            fair = fair and slack > -1e-9
         if fair and profit > most:
             most = profit
             for group in range(len(best)):
                 best[group] = walk.inside[group]
-        pressure = max(0.2, pressure * 0.8) if fair else min(50.0, pressure * 1.25)
+        pressure = max(_LEAST_CHARGE, pressure * _FALL) if fair else min(_MOST_CHARGE, pressure * _RISE)
         group = _best_flip(land, walk, step, pressure * land.unit, size > 1)
         if group >= 0:
             profit += _flip(land, walk, group)
             size += 1 if walk.inside[group] else -1
-            walk.free_at[group] = step + 3 + (step * step + group) % 5
+            walk.free_at[group] = (
+                step + _LEAST_TENURE + (step * step + group) % min(_TENURES, 1 + len(start) // 5)
+            )
 
 
 @kernel

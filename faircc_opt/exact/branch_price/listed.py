@@ -1,0 +1,146 @@
+"""The LP at a node of the tree whose clusters are all listed. Pricing is a scan, so it can afford cuts."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from faircc_opt.bounds.highs import LinearProgram
+from faircc_opt.exact.branch_price.duals import Columns, exact_sums
+from faircc_opt.exact.branch_price.lists import ClusterList
+from faircc_opt.exact.branch_price.master import Fractional
+from faircc_opt.exact.branch_price.parity import violated_sets
+from faircc_opt.exact.branch_price.trail import Scan
+from faircc_opt.model import Bools, Floats, Ints
+from faircc_opt.runtime.budget import Budget
+
+_FIRST_COLUMNS = 4  # per node
+_COLUMNS_PER_SCAN = 150
+_UNCOVERED = 30  # in gaps: the fine for a node that no cluster covers, which keeps the LP feasible
+_CUTS_PER_ROUND, _MOST_CUTS = 30, 200
+_WORTH_A_ROUND = 0.2  # of the gap: cuts go on while a round closes this much
+# On average. A cut meets half of all larger ones oddly, which slows the LP for little gain.
+_SMALL_CLUSTER = 8
+_COARSE = 1e-4  # a gap that has shrunk to this share of the LP's scale is solved again, at its own scale
+
+
+class Listed(NamedTuple):
+    """A list, the last prices for it, and the places in the list of the clusters that were tight at those."""
+
+    clusters: ClusterList
+    scan: Scan
+    tight: Ints
+
+    @classmethod
+    def of(cls, clusters: ClusterList, scan: Scan, profits: Floats) -> "Listed":
+        return cls(
+            clusters,
+            scan,
+            clusters.chosen[np.argsort(-profits, kind="stable")[: _FIRST_COLUMNS * clusters.n]],
+        )
+
+
+def solve_listed(
+    listed: Listed, target: int, grid: float, budget: Budget, seed: int
+) -> tuple[list[Scan], Listed, Fractional]:
+    """Raise the bound by cuts while they pay.
+
+    Each scan's prices cover the list that the one before has left.
+    """
+    program, rng, scans = _Program(listed, target), np.random.default_rng(seed), list[Scan]()
+    clusters, before = listed.clusters, np.inf
+    while True:
+        scan, profits, fractional = program.solve(clusters, grid, budget)
+        gap = scan.most_joined - target
+        # No cluster has a profit, so one that loses more than the gap is in no better clustering.
+        kept = profits >= -gap
+        found = np.zeros((0, clusters.n), dtype=bool)
+        small = fractional.amounts.sum() * _SMALL_CLUSTER >= clusters.n
+        if small and 0 <= gap < (1 - _WORTH_A_ROUND) * before and not budget.expired():
+            found = violated_sets(
+                fractional.support.members,
+                fractional.amounts,
+                min(_CUTS_PER_ROUND, _MOST_CUTS - len(scan.bonuses)),
+                rng,
+            )
+        coarse = 0 <= gap < _COARSE * program.scale and program.scale > 1 and not budget.expired()
+        last = not (len(found) or coarse)
+        listed = Listed.of(clusters.where(kept), scan, profits[kept])
+        if last or coarse or 4 * kept.sum() < 3 * len(kept):
+            scans.append(scan)
+            clusters, program = listed.clusters, program if last else _Program(listed, target)
+        if last:
+            return scans, listed, fractional
+        program.add_cuts(found)
+        before = gap
+
+
+class _Program:
+    """Costs are the losses at earlier prices, in units of the gap.
+
+    So huge weights that nearly tie stay apart.
+    """
+
+    def __init__(self, listed: Listed, target: int) -> None:
+        clusters, scan, tight = listed
+        n, self._base, self.scale = clusters.n, scan.prices, max(1.0, scan.most_joined - target)
+        self._lp, self._sets = LinearProgram(), np.zeros((0, n), dtype=bool)
+        self._lp.add_rows(np.ones(n), 1)
+        self._lp.add_columns(np.full(n, _UNCOVERED), 0, np.inf, sparse.eye_array(n, format="csr"))
+        self._known, self._members = np.zeros(0, np.int32), np.eye(n, dtype=bool)
+        self._add(clusters._replace(chosen=tight[np.isin(tight, clusters.chosen)]))
+        self._bonuses = scan.bonuses
+        self.add_cuts(scan.odd_sets)
+
+    def add_cuts(self, sets: Bools) -> None:
+        self._lp.add_rows(1, np.inf, sparse.csr_array(_oddly(sets, self._members)))
+        self._sets, self._primal = np.concatenate([self._sets, sets]), False
+
+    def solve(self, clusters: ClusterList, grid: float, budget: Budget) -> tuple[Scan, Floats, Fractional]:
+        """Prices on the `grid` at which no cluster of the list has a profit; those profits; and the LP's
+        point.
+        """
+        n = clusters.n
+        while True:
+            solution, self._primal = self._lp.solve(budget, primal=self._primal), True
+            duals = solution.duals.clip(-_UNCOVERED * n, _UNCOVERED * n) * self.scale
+            prices = np.ceil((self._base - duals[:n]) / grid) * grid
+            bonuses = np.floor(duals[n:].clip(0) / grid) * grid
+            profits = clusters.profits(prices, self._sets, bonuses)
+            gaining = np.flatnonzero(profits > 1e-6 * self.scale)
+            best = clusters.where(gaining[np.argsort(-profits[gaining], kind="stable")[:_COLUMNS_PER_SCAN]])
+            best = best.where(~np.isin(best.chosen, self._known))
+            if budget.expired() or not len(best.chosen):
+                break
+            self._add(best)
+        if (profits > 0).any():
+            lift = (
+                np.ceil((profits[profits > 0] / clusters.where(profits > 0).sizes()).max() / grid + 0.5)
+                * grid
+            )
+            prices, profits = prices + lift, profits - lift * clusters.sizes()
+        if not exact_sums(grid, prices, bonuses):  # keep to the prices that this program started from
+            prices, bonuses = (
+                self._base,
+                np.append(self._bonuses, np.zeros(len(bonuses) - len(self._bonuses))),
+            )
+            profits = clusters.profits(prices, self._sets, bonuses)
+        scan = Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0])
+        used = np.flatnonzero(solution.values[n:] > 1e-7)
+        support = Columns(self._members[n + used], clusters.values[self._known[used]])
+        return scan, profits, Fractional(scan.most_joined, support, solution.values[n + used], prices)
+
+    def _add(self, new: ClusterList) -> None:
+        members = new.members()
+        losses = (members @ self._base - new.values[new.chosen]) / self.scale
+        self._lp.add_columns(
+            losses, 0, np.inf, sparse.csr_array(np.hstack([members, _oddly(members, self._sets)]))
+        )
+        self._known, self._members = (
+            np.append(self._known, new.chosen),
+            np.concatenate([self._members, members]),
+        )
+
+
+def _oddly(sets: Bools, others: Bools) -> Bools:
+    return np.asarray((sets.astype(np.float32) @ others.T.astype(np.float32)).astype(np.int32) & 1 == 1)

@@ -1,0 +1,78 @@
+"""The checker, for an `Instance`."""
+
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from faircc_opt.model import Fairness, InputError, Instance, choose_fairness
+from faircc_opt.model.terms import Ratio, Share
+from faircc_opt.proof import checker
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The verdict on a proof. Unless it is `valid`, it shows nothing, and `text` says why.
+
+    Attributes:
+        lower_bound: no clustering that meets `fairness` costs less.
+        cost: that of the proof's own fair clustering, if it holds one.
+    """
+
+    valid: bool
+    text: str
+    lower_bound: int | None = None
+    cost: int | None = None
+    fairness: Fairness | None = None
+
+    @property
+    def optimal(self) -> bool:
+        return self.valid and self.cost == self.lower_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        shown = {"valid": self.valid, "lower_bound": self.lower_bound, "optimal": self.optimal}
+        shown |= {} if self.cost is None else {"cost": self.cost}
+        return {
+            "format_version": 1,
+            **shown,
+            "fairness": self.fairness and self.fairness.to_dict(),
+            "statement": self.text,
+        }
+
+
+def check(
+    instance: Instance, proof: str | os.PathLike[str], fairness: Fairness | str | None = None
+) -> Checked:
+    """Check a proof file, with no solver. Given a constraint, a proof for any other is not valid."""
+    pairs, weights = instance.edges()
+    graph = checker.Graph(
+        instance.n, *pairs.astype(np.int64).T[::-1], weights, default=instance.default_weight
+    )
+    palette = [frozenset(entry) for entry in instance.palette]
+    try:
+        shown = checker.check(graph, [palette[color] for color in instance.color_ids.tolist()], Path(proof))
+    except checker.InvalidError as error:
+        return Checked(False, f"FAILED       {error}")
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {proof}: {error.strerror}. Give the file that --proof wrote."
+        ) from error
+    proven = _fairness(shown.constraint)
+    if fairness is not None and _rows(instance, asked := choose_fairness(instance, fairness)) != _rows(
+        instance, proven
+    ):
+        return Checked(False, f"FAILED       the proof is for {proven}, not for {asked}")
+    return Checked(True, shown.text, shown.lower_bound, shown.cost, proven)
+
+
+def _fairness(constraint: Any) -> Fairness:
+    shares = (Share(name, Fraction(*ends[:2]), Fraction(*ends[2:])) for name, *ends in constraint["shares"])
+    cap = None if constraint["max_share"] is None else Fraction(*constraint["max_share"])
+    return Fairness(tuple(Ratio(*ratio) for ratio in constraint["ratios"]), tuple(shares), cap)
+
+
+def _rows(instance: Instance, fairness: Fairness) -> list[list[int]]:
+    return sorted(fairness.matrix(instance).tolist())
