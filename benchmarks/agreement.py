@@ -8,11 +8,13 @@ from faircc_opt import bounds, solve
 
 _GRAPHS = 2_000
 _POLLS = (1, 2, 4, 10, 10**9)  # looks at the clock after which a bound is stopped; an iteration takes one
+_RULE_GRAPHS, _FORGED_GRAPHS, _FORGERIES = 800, 1_000, 10
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 
 def agreement(harness):
     """Every exact method and bound on 2,000 random graphs of up to 9 nodes, against brute force."""
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
     import oracle
 
     for seed in range(harness.seed * _GRAPHS, (harness.seed + 1) * _GRAPHS):
@@ -29,3 +31,23 @@ def agreement(harness):
                     f"Graph {seed}: the {method} bound is {found}, above the optimum, {optimum}."
                 )
     print(f"All {_GRAPHS:,} agree.")
+
+
+def rules(harness):
+    """Each rule of branch-and-price on 800 graphs of 11 to 16 nodes, from the second-best clustering,
+    unaided.
+    """
+    import engines
+
+    for seed in range(harness.seed * _RULE_GRAPHS, (harness.seed + 1) * _RULE_GRAPHS):
+        engines.cross_check(seed, 11 + seed // 8 % 6, list(engines.SETTINGS)[seed % 8])
+    print(f"All {_RULE_GRAPHS:,} agree.")
+
+
+def forgeries(harness):
+    """Proofs of 1,000 graphs of up to 10 nodes, by every route: the honest one passes, and no forged one."""
+    import proofs
+
+    seeds = range(harness.seed * _FORGED_GRAPHS, (harness.seed + 1) * _FORGED_GRAPHS)
+    refused = sum(proofs.attack(seed, harness.folder / "forged.proof", _FORGERIES) for seed in seeds)
+    print(f"All {_FORGED_GRAPHS:,} honest proofs pass, and all {refused:,} forged ones fail.")

@@ -5,6 +5,7 @@ The similarity is computed here, not by the product, so that cases stay the same
 """
 
 import csv
+import re
 import zlib
 from dataclasses import dataclass
 from functools import cache
@@ -41,32 +42,39 @@ class Case:
     published_lp: float | None = None
 
 
-def load(suite: str, seed: int, data: Path) -> list[Case]:
-    """The 15 table cases of a size (`n30`, `n990`, ...), or the files of `graphs`, `pace` or `cplib`."""
-    with (Path(data) / "reference.csv").open(newline="") as file:
-        reference = {row["file"]: row for row in csv.DictReader(file)}
-    if suite.startswith("n"):
-        cases = _table_cases(Path(data), int(suite[1:]), seed)
-        return [_case(*case, reference.get(f"{case[0]}.json") if seed == 0 else None) for case in cases]
+def load(suite: str, seed: int, data: Path, only: str = "") -> list[Case]:
+    """The 15 table cases of a size (`n30`, ...), or the files of a folder (`pace`, `hard/pace`, ...)."""
+    folder = Path(data) / suite
+    with (folder.parent / "reference.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    if re.fullmatch(r"n\d+", suite):
+        reference = {row["file"]: row for row in rows} if seed == 0 else {}
+        cases = _table_cases(Path(data), int(suite[1:]), seed, only)
+        return [_case(*case, reference.get(f"{case[0]}.json")) for case in cases]
+    named = [
+        (Path(row["file"]).stem + f" {row['ratio']}" * (folder.name == "networks"), row)
+        for row in rows
+        if row["set"] == folder.name
+    ]
     return [
-        _case(Path(name).stem, io.read(Path(data) / suite / name), Fairness.parse(row["ratio"]), row)
-        for name, row in reference.items()
-        if row["set"] == suite
+        _case(name, io.read(folder / row["file"]), Fairness.parse(row["ratio"]), row)
+        for name, row in named
+        if re.search(only, name)
     ]
 
 
 def _case(name, instance, fairness, row):
     if row is None:
         return Case(name, instance, fairness.resolve(instance))
-    published = float(row["published_lp"]) if row["published_lp"] else None
+    published = float(row["published_lp"]) if row.get("published_lp") else None
     known = (int(row["best_known"]), row["proven"] == "yes", published)
     return Case(name, instance, fairness.resolve(instance), *known)
 
 
-def _table_cases(data, n, seed):
+def _table_cases(data, n, seed, only):
     for table, (_, _, colors, _) in TABLES.items():
         for model, (mix, terms) in MODELS.items():
-            if len(mix) <= len(colors):
+            if len(mix) <= len(colors) and re.search(only, f"{table}-{model}-n{n}"):
                 fairness = Fairness.parse(dict(zip(colors, terms, strict=False)))
                 yield f"{table}-{model}-n{n}", _sample(data, table, mix, n, seed), fairness
 

@@ -9,17 +9,17 @@ _RIVALS = ("ilp", "cbc", "highs")
 def proofs(harness):
     """--method exact on the cases of up to 90 nodes, PACE and CP-Lib."""
     for suite, limit in {"n30": _LIMIT, "n60": _LIMIT, "n90": 120, "pace": _LIMIT, "cplib": _LIMIT}.items():
-        _prove(harness, suite, limit)
+        prove_all(harness, suite, harness.cases(suite), limit)
 
 
 def reach(harness):
     """--method exact at 210 nodes."""
-    _prove(harness, "n210", _LIMIT)
+    prove_all(harness, "n210", harness.cases("n210"), _LIMIT)
 
 
-def _prove(harness, suite, limit):
+def prove_all(harness, suite, cases, limit):
     runs = []
-    for case in harness.cases(suite):
+    for case in cases:
         if not runs:
             print_row(suite, "n", "cost", "bound", "reference", "seconds", "wall", "MB")
         runs.append(run := harness.solve(case, "exact", limit))
@@ -27,7 +27,9 @@ def _prove(harness, suite, limit):
         print_row(case.name, case.instance.n, *figures)
     if runs:
         print(
-            f"{suite}: {sum(run.proven for run in runs)}/{len(runs)} proven in {limit} s; geometric mean "
+            f"{suite}: {sum(run.proven for run in runs)}/{len(runs)} proven "
+            f"in {min(limit, harness.longest)} s; "
+            "geometric mean "
             f"{geometric_mean(run.seconds for run in runs):.2f} s; longest wall time "
             f"{max(run.wall for run in runs):.1f} s; peak {max(run.megabytes for run in runs):.0f} MB\n"
         )

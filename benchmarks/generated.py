@@ -1,8 +1,10 @@
-"""Seeded sparse graphs like real networks: heavy-tailed degrees, and colours that follow clusters."""
+"""Seeded graphs: sparse ones like real networks, with heavy-tailed degrees; and small, hard ones."""
+
+import zlib
 
 import numpy as np
 
-from faircc_opt.model import Instance
+from faircc_opt.model import Fairness, Instance
 
 _TAIL = 2.5  # of the Pareto distribution of the nodes' activity
 _LEANING = 0.75  # the share of a cluster's nodes that take its own colour
@@ -25,6 +27,63 @@ def signed(n, mean_degree=12, seed=0, noise=0.08):
     pairs = _pairs(clusters, n * mean_degree // 2, 0.7, rng)
     agree = (clusters[pairs[:, 0]] == clusters[pairs[:, 1]]) ^ (rng.random(len(pairs)) < noise)
     return _shuffled(n, pairs, np.where(agree, 1, -1), _colors(clusters, rng), 0, rng)
+
+
+def hard_cases(seed):
+    """Five kinds of graph under four constraints, each as a name, an instance and its constraint."""
+    models = {
+        "1to1": ((1, 1), "1"),
+        "1to3": ((1, 3), "3"),
+        "1to1-2": ((2, 3), "1-2"),
+        "five": ((1,) * 5, "1"),
+    }
+    kinds = [
+        ("random", 60, 0.5),
+        ("sparse", 120, 0.1),
+        ("noisy", 120, 0.3),
+        ("segregated", 60, 0.05),
+        ("segregated", 120, 0.05),
+    ]
+    for family, n, noise in kinds:
+        for model, (mix, term) in models.items():
+            rng = np.random.default_rng([seed, zlib.crc32(f"{family}{n}{mix}".encode())])
+            colors = rng.permutation(np.repeat(np.arange(len(mix)), np.array(mix) * n // sum(mix)))
+            pairs, positive = _signs(family, colors, noise, rng)
+            ratio = {f"c{color}": term if color else 1 for color in range(len(mix))}
+            yield (
+                f"{family}-{model}-n{n}",
+                Instance.from_edges(n, pairs[positive], colors=[f"c{c}" for c in colors]),
+                Fairness.parse(ratio),
+            )
+
+
+def small(family, weighting, colors, rng):
+    """A graph of one of those families, or of a few kinds of twins, with a choice of weights."""
+    numbers = np.unique([entry[0] for entry in colors], return_inverse=True)[1]
+    pairs, positive = _signs(family, numbers, {"random": 0.5, "sparse": 0.15}.get(family, 0.05), rng)
+    if family == "twins":
+        kinds, table = rng.integers(len(colors) // 3, size=len(colors)), rng.random((len(colors),) * 2) < 0.4
+        positive = table[kinds[pairs].min(axis=1), kinds[pairs].max(axis=1)]
+    sizes = {
+        "signs": 1,
+        "spread": np.ceil(rng.lognormal(3, 1.5, len(pairs))),
+        "near ties": 10**9 - rng.integers(5, size=len(pairs)),
+    }
+    return Instance.from_edges(
+        len(colors), pairs, np.where(positive, 1, -1) * sizes[weighting], colors=colors
+    )
+
+
+def _signs(family, colors, noise, rng):
+    """Planted clusters with flipped signs. In a segregated graph, two clusters hold most of each colour."""
+    n, clusters = len(colors), np.arange(len(colors))
+    if family == "noisy":
+        clusters = rng.integers(0, 5, n)
+    elif family == "segregated":
+        own = 2 * colors + rng.integers(0, 2, n)
+        clusters = np.where(rng.random(n) < 0.8, own, rng.integers(0, 2 * (colors.max() + 1), n))
+    u, v = np.triu_indices(n, 1)
+    return np.column_stack([u, v]), (clusters[u] == clusters[v]) ^ (rng.random(len(u)) < noise)
 
 
 def _pairs(groups, count, inside_share, rng):

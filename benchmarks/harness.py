@@ -28,10 +28,10 @@ class Run:
         return self.cost == self.lower_bound
 
 
-def measure(module: str, *arguments: object) -> Run:
+def measure(module: str, *arguments: object, **settings) -> Run:
     command = [sys.executable, "-m", module, *map(str, arguments)]
     done = subprocess.run(
-        [sys.executable, "-m", "benchmarks.stopwatch", *command], capture_output=True, text=True
+        [sys.executable, "-m", "benchmarks.stopwatch", *command], capture_output=True, text=True, **settings
     )
     if done.returncode:
         raise SystemExit(f"This failed: {' '.join(command)}\n{done.stderr}")
@@ -39,7 +39,9 @@ def measure(module: str, *arguments: object) -> Run:
     output, (wall, megabytes) = json.loads(answer), map(float, usage.split())
     if output.get("fair") is False:
         raise SystemExit(f"This gave an unfair clustering: {' '.join(command)}")
-    return Run(output.get("cost"), output["lower_bound"], output["seconds"], wall, megabytes, output)
+    return Run(
+        output.get("cost"), output["lower_bound"], output.get("seconds", wall), wall, megabytes, output
+    )
 
 
 class Harness:
@@ -48,33 +50,49 @@ class Harness:
     def __init__(self, options, folder: Path) -> None:
         self.data, self.seed, self.folder = options.data, options.seed, folder
         self._only, self._best_file = options.only, options.best
+        self.beside, self.longest = options.beside, options.longest
         self._threads = ["--threads", options.threads] if options.threads else []
 
     def wanted(self, name: str) -> bool:
         return bool(re.search(self._only, name))
 
-    def cases(self, suite: str) -> list[Case]:
-        return [case for case in load(suite, self.seed, self.data) if self.wanted(case.name)]
-
-    def warm_up(self) -> None:
-        """Compile before anything is timed."""
-        for method in ("exact", "lp-round", "search"):
-            self.faircc("solve", Path(__file__).parents[1] / "instances" / "karate.json", "--method", method)
+    def cases(self, suite: str, pattern: str = "") -> list[Case]:
+        return [
+            case for case in load(suite, self.seed, self.data, self._only) if re.search(pattern, case.name)
+        ]
 
     def faircc(self, *arguments: object) -> Run:
+        if "--time-limit" in arguments:
+            place = arguments.index("--time-limit") + 1
+            arguments = (*arguments[:place], min(arguments[place], self.longest), *arguments[place + 1 :])
         return measure("faircc_opt", *arguments, *self._threads, "--json")
 
     def solve(self, case: Case, method: str, limit: float, *flags: object) -> Run:
-        run = self.faircc("solve", self._file(case), "--method", method, "--time-limit", limit, *flags)
+        run = self.faircc("solve", self.file(case), "--method", method, "--time-limit", limit, *flags)
         return self._checked(case, run)
 
     def bound(self, case: Case, method: str, limit: float) -> Run:
         return self._checked(
-            case, self.faircc("bound", self._file(case), "--method", method, "--time-limit", limit)
+            case, self.faircc("bound", self.file(case), "--method", method, "--time-limit", limit)
         )
 
+    def with_proof(self, case: Case, limit: float, command: str = "solve") -> tuple[Run, float, Run]:
+        """The run, its proof's megabytes, and the check of that proof, which must pass."""
+        proof = self.folder / "last.proof"
+        run = self._checked(
+            case, self.faircc(command, self.file(case), "--time-limit", limit, "--proof", proof)
+        )
+        return (
+            run,
+            proof.stat().st_size / 1e6,
+            measure("faircc_opt", "check", self.file(case), proof, "--json"),
+        )
+
+    def peer(self, case: Case, name: str, limit: float) -> Run:
+        return self._checked(case, measure("benchmarks.peers", self.file(case), name, limit))
+
     def textbook(self, case: Case, solver: str, limit: float) -> Run:
-        return self._checked(case, measure("benchmarks.textbook", self._file(case), solver, limit))
+        return self._checked(case, measure("benchmarks.textbook", self.file(case), solver, limit))
 
     def best_known(self, case: Case) -> int | None:
         costs = (case.best_known, self._best().get(self._key(case)))
@@ -98,8 +116,8 @@ class Harness:
     def _key(self, case: Case) -> str:
         return f"{case.name}, seed {self.seed}"
 
-    def _file(self, case: Case) -> Path:
-        path = self.folder / f"{case.name}.json"
+    def file(self, case: Case) -> Path:
+        path = self.folder / f"{case.name.replace(':', 'to')}.json"
         if not path.exists():
             io.write(case.instance.with_fairness(case.fairness), path)
         return path

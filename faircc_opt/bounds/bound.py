@@ -20,7 +20,9 @@ class Bound:
             `value` is the optimum of the relaxation, to the solver's tolerance, or only a bound on it.
         fractional: the relaxation's symmetric n-by-n matrix, 1 for together and 0 for apart. Unless
             `converged`, it may break its constraints.
-        proof: the certificates behind `value`, in the solver's own form.
+        proof: from `faircc_opt.bound`, the content of a proof file, if one was asked for. Inside the solver,
+            the
+            certificates that it is written from.
         guess: a clustering that the relaxation suggests. It need not be fair.
     """
 

@@ -6,7 +6,7 @@ import gc
 import importlib
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
@@ -37,10 +37,10 @@ def _before_command(
     """Fair correlation clustering: proven optima, lower bounds and approximation ratios."""
 
 
-def build_app() -> typer.Typer:
+def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_before_command)
-    for name in COMMANDS:
+    for name in names:
         module = importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
         app.command(name)(_guarded(with_option_groups(module.command)))
     return app
@@ -56,7 +56,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Imports make many objects that never become garbage, and scanning them is much of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    build_app()(arguments, prog_name="faircc")
+    asked = [name for name in (sys.argv[1:] if arguments is None else arguments)[:1] if name in COMMANDS]
+    build_app(asked or COMMANDS)(arguments, prog_name="faircc")
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,7 +7,7 @@ import typer
 
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, ProofOutput, Seed, Threads, TimeLimit
-from faircc_opt.cli.outputs import proof_buffer
+from faircc_opt.cli.outputs import check_proof_path
 from faircc_opt.cli.progress import live_progress, time_left
 from faircc_opt.cli.terminal import print_json, print_lines, print_message, then_writing
 from faircc_opt.runtime.clock import CLOCK
@@ -48,37 +48,40 @@ def command(
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes:
         print_message(note)
-    with proof_buffer(proof, loaded, output) as kept:
-        solver.prepare("auto")
-        with live_progress() as progress:
-            found = solver.bound(
-                loaded.instance,
-                constraint,
-                method=method.lower(),
-                time_limit=time_left(time_limit, started),
-                seed=seed,
-                threads=threads,
-                progress=progress,
-                proof=kept,
+    check_proof_path(proof, loaded, output)
+    solver.prepare("auto")
+    with live_progress() as progress:
+        found = solver.bound(
+            loaded.instance,
+            constraint,
+            method=method.lower(),
+            time_limit=time_left(time_limit, started),
+            seed=seed,
+            threads=threads,
+            progress=progress,
+            proof=proof is not None,
+        )
+    seconds = CLOCK.now() - started
+    document = {
+        "format_version": 1,
+        "lower_bound": found.lower_bound,
+        "value": found.value,
+        "fairness": constraint.to_dict(),
+        "method": found.method,
+        "seed": seed,
+        "seconds": round(seconds, 4),
+        "details": dict(found.details),
+        "input": loaded.details,
+    }
+    with (
+        then_writing(proof, lambda file: atomic.write_bytes(file, found.proof)),
+        then_writing(output, lambda file: atomic.write_text(file, json.dumps(document) + "\n")),
+    ):
+        if as_json:
+            print_json(document)
+        else:
+            print_lines(
+                f"Constraint   {constraint}",
+                f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
+                f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
             )
-        seconds = CLOCK.now() - started
-        document = {
-            "format_version": 1,
-            "lower_bound": found.lower_bound,
-            "value": found.value,
-            "fairness": constraint.to_dict(),
-            "method": found.method,
-            "seed": seed,
-            "seconds": round(seconds, 4),
-            "details": dict(found.details),
-            "input": loaded.details,
-        }
-        with then_writing(output, lambda file: atomic.write_text(file, json.dumps(document) + "\n")):
-            if as_json:
-                print_json(document)
-            else:
-                print_lines(
-                    f"Constraint   {constraint}",
-                    f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
-                    f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
-                )

@@ -8,7 +8,7 @@ import typer
 from faircc_opt.cli.counter import INTERRUPTED, counter
 from faircc_opt.cli.families import FamilyOptions, check_no_reading_flags, read_all
 from faircc_opt.cli.inputs import InputOptions
-from faircc_opt.cli.options import Json, Seed, Threads
+from faircc_opt.cli.options import Json, ProofFolder, Seed, Threads
 from faircc_opt.cli.outputs import Outputs, check_outputs, write_outputs
 from faircc_opt.cli.terminal import print_json
 
@@ -22,6 +22,7 @@ def command(
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each graph.")] = 60,
     threads: Threads = None,
     output: Outputs = None,
+    proofs: ProofFolder = None,
     json: Json = False,
 ) -> None:
     """Check the hardness reduction, OPT_fair(H) = 4 OPT(G), by solving both sides. Exit 1 if it fails.
@@ -43,7 +44,9 @@ def command(
         sizes = graphs.sizes() or ([1, 2, 3, 4] if "all" in families else [6, 8, 10, 12])
         sources = grid(families, sizes, ["none"], graphs.dials(), range(seed, seed + count))
     with counter("graphs") as progress:
-        report = check_hardness(sources, time_limit=time_limit, seed=seed, threads=threads, progress=progress)
+        report = check_hardness(
+            sources, time_limit=time_limit, seed=seed, threads=threads, proofs=proofs, progress=progress
+        )
     if json:
         print_json(report.to_dict())
     else:

@@ -1,9 +1,7 @@
 """A study's result, written as JSON, a table or a figure, by the suffix of each `-o`."""
 
-import io
 import json
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
@@ -62,22 +60,12 @@ def write_outputs(study: Study, paths: Iterable[Path]) -> None:
                 save_figure(study.figure(), path)
 
 
-@contextmanager
-def proof_buffer(path: Path | None, loaded: "Loaded", output: Path | None) -> Iterator[io.BytesIO | None]:
-    """Where a run puts its proof. The file is written last, so that a full disk does not lose the answer."""
-    from faircc_opt.io.atomic import check_writable, write_bytes
+def check_proof_path(path: Path | None, loaded: "Loaded", output: Path | None) -> None:
+    from faircc_opt.io.atomic import check_writable
     from faircc_opt.model import InputError
 
-    if path is None:
-        yield None
-        return
-    loaded.check_not_input(path)
-    check_writable(path)
-    if output is not None and output.resolve() == path.resolve():
-        raise InputError(f"-o and --proof both name {path}. Give each its own file.")
-    buffer = io.BytesIO()
-    try:
-        yield buffer
-    finally:
-        if buffer.tell():  # the run ended, even if its answer could not be printed
-            write_bytes(path, buffer.getvalue())
+    if path is not None:
+        loaded.check_not_input(path)
+        check_writable(path)
+        if output is not None and output.resolve() == path.resolve():
+            raise InputError(f"-o and --proof both name {path}. Give each its own file.")

@@ -16,7 +16,7 @@ from faircc_opt.cli.families import (
     words,
 )
 from faircc_opt.cli.inputs import InputOptions
-from faircc_opt.cli.options import Json, Seed, Threads
+from faircc_opt.cli.options import Json, ProofFolder, Seed, Threads
 from faircc_opt.cli.terminal import print_json, print_message
 
 _WITNESSES = Path("ratio-witnesses")
@@ -57,6 +57,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="PATH", help="A folder or .csv for rows, LaTeX and plots."),
     ] = None,
+    proofs: ProofFolder = None,
     resume: Annotated[bool, typer.Option("--resume/--fresh", help="Keep the rows already under -o.")] = True,
     json: Json = False,
 ) -> None:
@@ -102,6 +103,7 @@ def command(
             time_limit=time_limit,
             output=output,
             witnesses=_WITNESSES if output is None else None,
+            proofs=proofs,
             resume=resume,
             threads=threads,
             scheduler=scheduler,

@@ -7,7 +7,7 @@ import typer
 
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, ProofOutput, Seed, Threads, TimeLimit
-from faircc_opt.cli.outputs import proof_buffer
+from faircc_opt.cli.outputs import check_proof_path
 from faircc_opt.cli.progress import live_progress, time_left
 from faircc_opt.cli.terminal import print_json, print_message, then_writing
 from faircc_opt.runtime.clock import CLOCK
@@ -58,23 +58,26 @@ def command(
         loaded.check_not_input(export_model)
         with atomic.atomic_path(export_model) as scratch:
             ilp.export_model(loaded.instance, constraint, scratch)
-    with proof_buffer(proof, loaded, output) as kept:
-        solver.prepare(method.lower())
-        with live_progress() as progress:
-            result = solver.solve(
-                loaded.instance,
-                constraint,
-                method=method.lower(),
-                time_limit=time_left(time_limit, started),
-                seed=seed,
-                threads=threads,
-                anchor_step=anchor_step,
-                best_anchor=best_anchor,
-                progress=progress,
-                proof=kept,
-            )
-        with then_writing(output, lambda file: loaded.write_result(result, file)):
-            if as_json:
-                print_json(result.to_dict() | {"input": loaded.details})
-            else:
-                print(result.summary(), flush=True)
+    check_proof_path(proof, loaded, output)
+    solver.prepare(method.lower())
+    with live_progress() as progress:
+        result = solver.solve(
+            loaded.instance,
+            constraint,
+            method=method.lower(),
+            time_limit=time_left(time_limit, started),
+            seed=seed,
+            threads=threads,
+            anchor_step=anchor_step,
+            best_anchor=best_anchor,
+            progress=progress,
+            proof=proof is not None,
+        )
+    with (
+        then_writing(proof, lambda file: atomic.write_bytes(file, result.proof)),
+        then_writing(output, lambda file: loaded.write_result(result, file)),
+    ):
+        if as_json:
+            print_json(result.to_dict() | {"input": loaded.details})
+        else:
+            print(result.summary(), flush=True)

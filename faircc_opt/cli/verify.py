@@ -17,6 +17,9 @@ def command(
     ],
     inputs: InputOptions,
     fairness: FairnessOptions,
+    proof: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A proof of the bound, to check too.")
+    ] = None,
     time_limit: TimeLimit = 10.0,
     seed: Seed = 0,
     threads: Threads = None,
@@ -24,6 +27,7 @@ def command(
 ) -> None:
     """Recompute a clustering's cost and fairness. Exit 1 if it is unfair or misreported."""
     from faircc_opt.model import choose_fairness
+    from faircc_opt.proof.checking import check
     from faircc_opt.runtime.budget import Budget
     from faircc_opt.study.verification import verify
 
@@ -32,9 +36,10 @@ def command(
     for note in (*loaded.notes, *claim.notes):
         print_message(note)
     constraint = choose_fairness(loaded.instance, loaded.fairness or claim.fairness)
+    checked = None if proof is None else check(loaded.instance, proof, constraint)
     budget = Budget(time_limit, threads)
     with budget.catching_interrupt():
-        verdict = verify(loaded.instance, constraint, claim, budget)
+        verdict = verify(loaded.instance, constraint, claim, budget, checked)
     if as_json:
         print_json(verdict.to_dict())
     else:

@@ -47,6 +47,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="The instance. Default: worst-case.json."),
     ] = None,
+    proof: Annotated[bool, typer.Option("--proof", help="Save a proof of the optimum beside it.")] = False,
     json: Json = False,
 ) -> None:
     """Search for the graph on which an algorithm does worst, on one core, and save it."""
@@ -61,7 +62,7 @@ def command(
     path = output or _unused_name()
     if path.suffix.lower() != ".json":
         raise InputError(f"Cannot write the instance to {path}. End its name in .json.")
-    for each in (path, *result_paths(path)):
+    for each in (path, *result_paths(path), *[path.with_suffix(".proof")] * proof):
         check_writable(each)
     with status_line() as show:
         found = worst_case(
@@ -72,12 +73,14 @@ def command(
             target=target,
             time_limit=time_limit,
             seed=seed,
+            proof=proof,
             progress=lambda tried, ratio: show(f"{tried:,} graphs, highest ratio {ratio:.4g}", tried, steps),
         )
     found.measurement.save(path)
     checks = [["verify", path, result] for result in result_paths(path)]
     checks.append(["ratio", path, "--method", method, "--seed", seed, "--count", 1])
     checks[-1] += ["--anchor-step", anchor_step, "--ties", ties] if algorithm.step_name else []
+    checks += [["check", path, path.with_suffix(".proof")]] if proof else []
     commands = [shlex.join(["faircc", *map(str, check)]) for check in checks]
     if json:
         print_json(found.to_dict() | {"file": str(path), "confirm": commands})

@@ -24,7 +24,9 @@ def enumerate_optimum(instance: Instance, fairness: Fairness, budget: Budget, se
     while rest:
         labels[subsets[first[rest]] == 1] = rest
         rest ^= int(first[rest])
-    return Answer(labels, instance.positive_total - int(best[-1]))
+    cost = instance.positive_total - int(best[-1])
+    budget.report("enumeration", cost=cost, lower_bound=cost)
+    return Answer(labels, cost)
 
 
 @kernel

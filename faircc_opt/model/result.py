@@ -48,6 +48,7 @@ class Result:
     details: Mapping[str, Any]
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    proof: bytes = field(default=b"", repr=False)  # the content of a proof file, if one was asked for
 
     @classmethod
     def checked(

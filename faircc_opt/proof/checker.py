@@ -149,6 +149,10 @@ def fairness_rules(colors: list[frozenset[str]], constraint: Any) -> tuple[Rules
     require(
         all(type(term) is int and 0 <= term <= 10**6 for term in terms), "the constraint has a bad number"
     )
+    anchored = not ratios or 0 < ratios[0][1] == ratios[0][2]
+    require(
+        anchored and all(share[2] and share[4] for share in shares), "the constraint is not of the right form"
+    )
     require(
         all(name in has for name, *_ in (*ratios, *shares)), "the constraint names a colour that no node has"
     )

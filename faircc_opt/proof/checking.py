@@ -48,9 +48,8 @@ def check(
 ) -> Checked:
     """Check a proof file, with no solver. Given a constraint, a proof for any other is not valid."""
     pairs, weights = instance.edges()
-    graph = checker.Graph(
-        instance.n, *pairs.astype(np.int64).T[::-1], weights, default=instance.default_weight
-    )
+    lower, higher = pairs.astype(np.int64).T
+    graph = checker.Graph(instance.n, higher, lower, weights, instance.default_weight)
     palette = [frozenset(entry) for entry in instance.palette]
     try:
         shown = checker.check(graph, [palette[color] for color in instance.color_ids.tolist()], Path(proof))

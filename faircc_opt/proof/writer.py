@@ -1,9 +1,10 @@
 """Write what the engines kept of a run as a proof file. docs/proof-format.md gives the format."""
 
 import gzip
+import io
 import json
 from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from faircc_opt.bounds.certificate import Branching, Capped, Certificate
 from faircc_opt.exact.branch_price.pricing.record import FORCED, Block, narrowest
 from faircc_opt.exact.branch_price.trail import Priced, Trail, TreeProof
 from faircc_opt.exact.steps import cost_step, round_up
-from faircc_opt.model import Fairness, Instance, Ints
+from faircc_opt.model import Fairness, Instance, Ints, canonical
 from faircc_opt.proof import checker
 
 Entry = tuple[str, Ints]
@@ -36,26 +37,29 @@ def header(fairness: Fairness) -> dict[str, Any]:
     return {"format": checker.FORMAT, "format_version": checker.VERSION, "constraint": constraint}
 
 
-def write(file: IO[bytes], first_line: dict[str, Any], arrays: Iterable[Entry]) -> None:
+def encoded(first_line: dict[str, Any], arrays: Iterable[Entry]) -> bytes:
+    """The content of a proof file."""
+    file = io.BytesIO()
     with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as packed:
-        pending = bytearray(json.dumps(first_line).encode() + b"\n")
+        packed.write(json.dumps(first_line).encode() + b"\n")
         for _, values in arrays:
             values = narrowest(values)
-            pending += bytes([values.itemsize]) + values.size.to_bytes(4, "little")
-            pending += values.astype(f"<i{values.itemsize}", copy=False).tobytes()
-            if len(pending) > 1 << 20:
-                packed.write(pending)
-                pending.clear()
-        packed.write(pending)
+            head = bytes([values.itemsize]) + values.size.to_bytes(4, "little")
+            packed.write(head + values.astype(f"<i{values.itemsize}", copy=False).tobytes())
+    return file.getvalue()
+
+
+def proof_file(instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, kept: Any) -> bytes:
+    """`kept` is the `proof` of an `Answer` or a `Bound` with this lower bound."""
+    return encoded(header(fairness), entries(instance, fairness, bound, labels, kept))
 
 
 def entries(
     instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, proof: Any
 ) -> Iterator[Entry]:
-    """`proof` is that of an `Answer` or a `Bound` with this lower bound."""
     yield from _numbers(n=instance.n, bound=bound, has_clustering=labels is not None)
     if labels is not None:
-        yield "labels", labels
+        yield "labels", canonical(labels)
     parts = proof if isinstance(proof, list) else []
     yield from _numbers(parts=len(parts))
     if not parts:

@@ -28,8 +28,6 @@ class Compilable(Protocol):
     name: str
 
     @property
-    def size(self) -> int: ...
-    @property
     def cache_folder(self) -> Path | None: ...
     def load(self) -> bool: ...
     def compile(self) -> None: ...
@@ -46,10 +44,12 @@ def compile_together(kernels: Sequence[Compilable]) -> None:
 
     note()
     with _one_team_at_a_time(folder), ExitStack() as children:
-        waiting = deque(sorted((each for each in kernels if not each.load()), key=lambda each: -each.size))
+        # Neighbours in this order share inner functions, so this process and its children start at opposite
+        # ends.
+        waiting = deque(sorted((each for each in kernels if not each.load()), key=lambda each: each.name))
         count = 0 if folder is None else min(available_threads() - 1, len(waiting) - 1, _MOST_CHILDREN)
-        turns = _take_turns(waiting)
-        own = next(turns, None)  # the largest, as this process need not start up first
+        turns = _take_turns(waiting.popleft)
+        own = next(turns, None)
         feeders = []
         for _ in range(count):
             with suppress(OSError):
@@ -68,10 +68,10 @@ def compile_together(kernels: Sequence[Compilable]) -> None:
         note(*(each.name for each in kernels))
 
 
-def _take_turns(waiting: deque[Compilable]) -> Iterator[Compilable]:
+def _take_turns(take: Callable[[], Compilable]) -> Iterator[Compilable]:
     with suppress(IndexError):
         while True:
-            yield waiting.popleft()
+            yield take()
 
 
 @contextmanager
@@ -102,7 +102,7 @@ def _child() -> Iterator["subprocess.Popen[str]"]:
 def _feed(child: "subprocess.Popen[str]", waiting: deque[Compilable], note: Callable[[str], None]) -> None:
     assert child.stdin is not None and child.stdout is not None
     with suppress(OSError, ValueError):  # the child has died, or its pipes were closed
-        for each in _take_turns(waiting):
+        for each in _take_turns(waiting.pop):
             child.stdin.write(f"{each.name}\n")
             if not child.stdout.readline():
                 return

@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import intrinsic
+from numba.extending import get_cython_function_address, intrinsic
 
 from faircc_opt.runtime import compile_team
 from faircc_opt.runtime.clock import CLOCK
@@ -90,11 +90,6 @@ class Kernel:
     def cache_folder(self) -> Path | None:
         folder = self.dispatcher.stats.cache_path
         return None if folder is None else Path(folder)
-
-    @property
-    def size(self) -> int:
-        """A measure of the work of compiling it."""
-        return sum(len(each.py_func.__code__.co_code) for each in (self, *_inner_functions(self.py_func)))
 
     def load(self) -> bool:
         """Take the code from disk, if it is there. A damaged file counts as none."""
@@ -207,6 +202,10 @@ class _Refusal(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
+
+
+def lapack_address(name: str) -> int:
+    return int(get_cython_function_address("scipy.linalg.cython_lapack", name))
 
 
 def _count_bits(_: Any, word: Any) -> Any:

@@ -19,6 +19,7 @@ _SWEEPS = 60
 _STALE_GENERATIONS = 25  # with no gain, after which a population is given up
 _FRUITLESS_RESTARTS = 8  # in a row, after which the search ends
 _POPULATION_NODES = 3_000  # past this, one annealing takes too long to be repeated hundreds of times
+_LEAST_CONTRACTED_NODES = 100  # on fewer, contracting takes longer than many jumps
 _SAMPLE_NODES = 1_000
 _DENSE_SHARE = 0.02  # of all pairs, listed
 _DENSE_DEGREE = 20
@@ -111,6 +112,7 @@ class _Search:
     ) -> None:
         self._budget, self._workers, self._dense = budget, workers, _is_dense(instance)
         self._giants = instance.default_weight == 0  # only then can a sparse graph have very large clusters
+        self._levels = instance.n >= _LEAST_CONTRACTED_NODES
         self._breeder = Breeder(instance, fairness, workers.stop)
         self._rng = np.random.default_rng(seed)
 
@@ -195,9 +197,9 @@ class _Search:
 
     def _one_population(self, patience: int, sweeps: int, elite: Member | None) -> Iterator[Member]:
         """Each member is replaced only by its own child, which keeps the members apart."""
-        changes = [Change.NOTHING] * (_POPULATION - 2 if patience else 2) + [Change.CONTRACT] * (
-            2 if patience else 0
-        )
+        changes = [Change.NOTHING] * (_POPULATION if patience else 2)
+        if patience and self._levels:
+            changes[-2:] = Change.CONTRACT, Change.CONTRACT
         heats = self._rng.uniform(0 if sweeps == _SWEEPS else 0.5, 1, len(changes))
         members = self.breed([self.job(sweeps, None, None, *way) for way in zip(changes, heats, strict=True)])
         best, stale = _fittest(members), 0
@@ -217,7 +219,7 @@ class _Search:
             yield best
 
     def _child(self, member: Member, mate: Member) -> Job:
-        if self._rng.random() < _CONTRACTING_SHARES[self._dense]:
+        if self._levels and self._rng.random() < _CONTRACTING_SHARES[self._dense]:
             return self.job(
                 _SWEEPS // 2, member.labels, mate.labels, Change.CONTRACT, self._rng.uniform(-0.5, 1)
             )

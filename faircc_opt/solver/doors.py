@@ -1,12 +1,11 @@
 """`solve` and `bound`: the doors to every algorithm."""
 
-import io
 import numbers
 import os
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, choose_fairness
@@ -17,7 +16,7 @@ from faircc_opt.solver.methods import ANCHOR_STEPS, METHODS, Method
 if TYPE_CHECKING:
     from faircc_opt.approx.anchor import AnchorStep
 
-ProofFile: TypeAlias = str | os.PathLike[str] | IO[bytes]
+ProofFile: TypeAlias = str | os.PathLike[str] | bool | None
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -33,7 +32,7 @@ def solve(
     anchor_step: str | None = None,
     best_anchor: bool = False,
     progress: Callable[[Progress], None] | None = None,
-    proof: ProofFile | None = None,
+    proof: ProofFile = None,
 ) -> Result:
     """The best fair clustering found, with a proven lower bound. Ctrl-C returns the best so far.
 
@@ -46,7 +45,8 @@ def solve(
         anchor_step: how `matching` clusters the anchor colour: one of `ANCHOR_STEPS`.
         best_anchor: at 1:1:...:1, let `matching` choose the anchor colour.
         progress: called with each stage, better cost and better bound.
-        proof: a path or a binary file, to get a proof of the lower bound that `check` can verify.
+        proof: a path, to write a proof of the lower bound that `check` can verify; or True, to get it only as
+            the result's `proof`.
     """
     fairness = _admit(instance, fairness, seed)
     _admitted(method, instance, proof)
@@ -74,11 +74,11 @@ def run(
     seed: int = 0,
     anchor_step: str | None = None,
     best_anchor: bool = False,
-    proof: ProofFile | None = None,
+    proof: ProofFile = None,
 ) -> Result:
     """`solve`, for callers that hold a resolved constraint and a budget of their own."""
     budget = budget.part()
-    options: dict[str, Any] = {} if proof is None else {"record": True}
+    options: dict[str, Any] = {"record": True} if proof else {}
     if method == "matching":
         options = {"anchor_step": anchor_step_named(anchor_step or "best-pivot"), "best_anchor": best_anchor}
     elif anchor_step is not None or best_anchor:
@@ -88,9 +88,11 @@ def run(
     result = Result.checked(
         instance, fairness, answer, method=method, seed=int(seed), seconds=seconds, interrupted=interrupted
     )
-    if proof is not None:
-        _write_proof(proof, instance, fairness, result.lower_bound, result.labels, answer.proof)
-    return result
+    if not proof:
+        return result
+    return replace(
+        result, proof=_proof(proof, instance, fairness, result.lower_bound, result.labels, answer.proof)
+    )
 
 
 def bound(
@@ -102,7 +104,7 @@ def bound(
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
-    proof: ProofFile | None = None,
+    proof: ProofFile = None,
 ) -> Bound:
     """A proven lower bound on the cost of every fair clustering. Arguments are those of `solve`.
 
@@ -118,10 +120,9 @@ def bound(
     prepare("auto")
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
-        found = best_bound(instance, fairness, budget, method, seed, proof is not None)
-        if proof is not None:
-            _write_proof(proof, instance, fairness, found.lower_bound, None, found.proof)
-    return replace(found, proof=None, guess=None)
+        found = best_bound(instance, fairness, budget, method, seed, bool(proof))
+        content = _proof(proof, instance, fairness, found.lower_bound, None, found.proof) if proof else b""
+    return replace(found, proof=content, guess=None)
 
 
 def prepare(method: str) -> None:
@@ -138,38 +139,34 @@ def anchor_step_named(name: str) -> "AnchorStep":
     return step
 
 
-def _admitted(name: str, instance: Instance, proof: ProofFile | None) -> Method:
+def _admitted(name: str, instance: Instance, proof: ProofFile) -> Method:
     _check_choice("method", name, METHODS)
     if (limit := METHODS[name].limit) is not None:
         limit.check(f"--method {name}", instance.n)
-    if proof is not None and not METHODS[name].proves:
+    if proof and not METHODS[name].proves:
         able = " or ".join(method.name for method in METHODS.values() if method.proves)
         raise InputError(f"The method {name} cannot write a proof. Use --method {able}, or drop --proof.")
     _check_proof_path(proof)
     return METHODS[name]
 
 
-def _check_proof_path(proof: ProofFile | None) -> None:
+def _check_proof_path(proof: ProofFile) -> None:
     if isinstance(proof, str | os.PathLike):
         from faircc_opt.io.atomic import check_writable
 
         check_writable(proof)
 
 
-def _write_proof(
-    target: ProofFile, instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, kept: Any
-) -> None:
-    from faircc_opt.io.atomic import atomic_path
-    from faircc_opt.proof import writer
+def _proof(
+    path: ProofFile, instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, kept: Any
+) -> bytes:
+    from faircc_opt.io.atomic import write_bytes
+    from faircc_opt.proof.writer import proof_file
 
-    content = writer.header(fairness), writer.entries(instance, fairness, bound, labels, kept)
-    if isinstance(target, str | os.PathLike):
-        with atomic_path(target) as scratch, scratch.open("wb") as file:
-            writer.write(file, *content)
-    else:
-        whole = io.BytesIO()  # a second Ctrl-C must not leave half a proof
-        writer.write(whole, *content)
-        target.write(whole.getbuffer())
+    content = proof_file(instance, fairness, bound, labels, kept)
+    if isinstance(path, str | os.PathLike):
+        write_bytes(path, content)
+    return content
 
 
 def _admit(instance: Instance, fairness: Fairness | str | None, seed: int) -> Fairness:

@@ -20,6 +20,8 @@ _HOPEFUL_NODES = 400  # past here `auto` first spends its time on the search and
 _EXACT_BOUND_NODES = 300
 _SPLIT_NODES = 20  # a smaller graph is solved whole sooner than its parts are set up
 _SPLIT_PAIRS = 5_000_000
+_SEARCHED_GAP = 4  # in typical weights
+_MOST_EFFORT, _NODES_PER_EFFORT = 0.37, 600
 _LAST_BOUND_SECONDS = 0.2
 _PATIENT_NODES = 150  # a relaxation goes on while its last third of steps closed this over n of what is left
 
@@ -38,6 +40,7 @@ def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int, rec
     answer = Answer(first_clustering(instance, fairness, budget.part(0.3), seed))
     if instance.n > _QUICK_PROOF_NODES:
         answer = _relaxed(instance, fairness, budget.part(0.6), answer, seed)
+        answer = _searched(instance, fairness, budget.part(0.2), answer, seed)
     answer = _branched(instance, fairness, budget, answer, seed, record)
     if instance.n <= _QUICK_PROOF_NODES:
         return _relaxed(instance, fairness, Budget(_LAST_BOUND_SECONDS, 1), answer, seed)
@@ -96,6 +99,19 @@ def _branched(
         record=record,
     )
     return replace(answer, proof=answer.proof or known.proof)
+
+
+def _searched(instance: Instance, fairness: Fairness, budget: Budget, known: Answer, seed: int) -> Answer:
+    """A longer search, as every better clustering that branch-and-price finds makes it settle its prices
+    again.
+    """
+    cost = instance.cost(known.labels)
+    if cost - known.lower_bound <= _SEARCHED_GAP * instance.mean_weight:
+        return known
+    labels = local_search(
+        instance, fairness, budget, seed=seed + 1, effort=min(_MOST_EFFORT, instance.n / _NODES_PER_EFFORT)
+    ).labels
+    return replace(known, labels=labels) if instance.cost(labels) < cost else known
 
 
 def _relaxed(instance: Instance, fairness: Fairness, budget: Budget, known: Answer, seed: int) -> Answer:

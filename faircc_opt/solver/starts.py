@@ -7,12 +7,13 @@ from faircc_opt.model import Answer, Fairness, Instance, Ints
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.search.population import check_search_size, local_search
 
+_QUICKLY_PRICED_NODES = 40  # on so few, branch-and-price finds the optimum sooner than a search would
 _FIRST_EFFORT, _NODES_PER_EFFORT = 0.12, 800
 
 
 def first_clustering(instance: Instance, fairness: Fairness, budget: Budget, seed: int) -> Ints:
     """A start for a proof or a bound, for an effort in proportion to theirs."""
-    effort = min(_FIRST_EFFORT, instance.n / _NODES_PER_EFFORT)
+    effort = 0 if instance.n <= _QUICKLY_PRICED_NODES else min(_FIRST_EFFORT, instance.n / _NODES_PER_EFFORT)
     return local_search(instance, fairness, budget, seed=seed, effort=effort).labels
 
 

@@ -1,5 +1,6 @@
 """Checking what a file claims about a clustering."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from faircc_opt.io import Claim
 from faircc_opt.model import Fairness, Instance, Ints, members
+from faircc_opt.proof.checking import Checked
 from faircc_opt.runtime.budget import Budget
 
 
@@ -17,21 +19,37 @@ class Verdict:
     fair: bool
     claimed_bound: float | None
     problems: tuple[str, ...]
+    proven_bound: int = 0  # by a proof that was checked here
+    refuted: bool = False  # a fair clustering costs less than the claimed bound
+
+    @property
+    def optimality(self) -> str:
+        if self.fair and self.proven_bound >= self.cost:
+            return "proven"
+        if not self.claimed_bound or math.ceil(self.claimed_bound) < self.cost:
+            return "not claimed"
+        return "refuted" if self.refuted or not self.fair else "not refuted"
 
     def to_dict(self) -> dict[str, Any]:
         facts = {"cost": self.cost, "fair": self.fair, "fairness": self.fairness.to_dict()}
+        facts |= {"optimality": self.optimality, "proven_bound": self.proven_bound}
         return {"format_version": 1, "valid": not self.problems, **facts, "problems": list(self.problems)}
 
     def lines(self) -> list[str]:
         lines = [f"Constraint   {self.fairness}", f"Cost         {self.cost}"]
         lines.append(f"Fair         {'yes' if self.fair else 'NO'}")
-        if self.claimed_bound and not self.problems:
+        if self.proven_bound:
+            optimal = ", so the clustering is optimal" if self.optimality == "proven" else ""
+            lines.append(f"Lower bound  {self.proven_bound} is proven by the proof{optimal}")
+        if (self.claimed_bound or 0) > self.proven_bound and not self.problems:
             lines.append(f"Lower bound  {self.claimed_bound} is claimed: not refuted, and not proven here")
         return lines + ([f"FAILED       {problem}" for problem in self.problems] or ["Verified."])
 
 
-def verify(instance: Instance, fairness: Fairness, claim: Claim, budget: Budget) -> Verdict:
-    """Recompute cost and fairness. A bound cannot be recomputed, so a short search tries to beat it."""
+def verify(
+    instance: Instance, fairness: Fairness, claim: Claim, budget: Budget, proof: Checked | None = None
+) -> Verdict:
+    """Recompute cost and fairness. A short search tries to beat a bound that no `proof` covers."""
     cost, unfair = instance.cost(claim.labels), _unfair_clusters(instance, fairness, claim.labels)
     problems = unfair[:5] + ([f"So do {len(unfair) - 5} more clusters."] if len(unfair) > 5 else [])
     if claim.cost is not None and claim.cost != cost:
@@ -46,13 +64,16 @@ def verify(instance: Instance, fairness: Fairness, claim: Claim, budget: Budget)
     # A bound that was proven under another constraint says nothing about this one.
     if claim.fairness is not None and claim.fairness.named(instance.color_counts) != fairness:
         bound = None
-    if bound and not problems:
+    proven, least = (proof.lower_bound or 0) if proof else 0, math.inf
+    if bound and bound > proven and not problems:
         least = cost if bound > cost else _searched_cost(instance, fairness, budget)
         if least < bound:
             problems.append(
                 f"The file claims that nothing costs under {bound}, but a fair clustering costs {least}."
             )
-    return Verdict(fairness, cost, not unfair, bound, tuple(problems))
+    if proof is not None and not proof.valid:
+        problems.append(f"The proof fails: {proof.text.removeprefix('FAILED').strip()}.")
+    return Verdict(fairness, cost, not unfair, bound, tuple(problems), proven, least < (bound or 0))
 
 
 def _unfair_clusters(instance: Instance, fairness: Fairness, labels: Ints) -> list[str]:

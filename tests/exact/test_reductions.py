@@ -1,12 +1,10 @@
-"""The cost step, twins and components: where each holds, and the graphs on which it would not."""
+"""The cost step and components: where each holds, and the graphs on which it would not."""
 
 import numpy as np
 import pytest
 from oracle import MODELS, WEIGHTINGS, fair_partitions, optimum, plain_cost, random_case
 from scipy.linalg import block_diag
 
-from faircc_opt.exact.branch_price.decisions import Decisions, Pricing
-from faircc_opt.exact.branch_price.pricing.twins import in_twin_order
 from faircc_opt.exact.components import positive_components, solve_apart
 from faircc_opt.exact.steps import cost_step, round_up
 from faircc_opt.model import Answer, Fairness, Instance
@@ -60,32 +58,6 @@ def test_the_step_doubles_only_with_odd_weights_and_even_clusters(colors, fairne
 
 def test_a_bound_is_rounded_up_to_the_next_possible_cost():
     assert [round_up(bound, 11, 4) for bound in (0, 3, 4, 7, 8, 11)] == [3, 3, 7, 7, 11, 11]
-
-
-def allowed_profits(task):
-    k = len(task.gains)
-    points = (np.arange(1 << k)[:, None] >> np.arange(k)) & 1
-    allowed = (points @ task.rows.T >= 0).all(axis=1) & ~((points @ task.forbidden) * points).any(axis=1)
-    points = points[allowed]
-    return points @ task.gains + ((points @ task.weights) * points).sum(axis=1) / 2
-
-
-def test_twin_order_keeps_the_highest_profit_under_fairness_and_decisions():
-    charged = 0
-    for seed in range(200):
-        rng = np.random.default_rng(seed)
-        kinds, table = rng.integers(2, size=10), np.array([[1.0, -1.0], [-1.0, rng.choice([-1, 1])]])
-        weights = table[np.ix_(kinds, kinds)] * (1 - np.eye(10))
-        rows = np.array([[1, -1], [-1, 1], [-1, 2]])[rng.random(3) < 0.5][:, rng.integers(2, size=10)]
-        decisions = Decisions(np.arange(10))
-        for u, v in rng.permutation(10).reshape(5, 2)[: seed % 4]:
-            decisions = decisions.split(u, v)[rng.integers(2)]
-        task = Pricing.of(weights, rows, rng.integers(-8, 16, 10) / 8, decisions)
-        before, after = allowed_profits(task), allowed_profits(in_twin_order(task, 1.0))
-        assert after.max() == before.max()
-        assert (after <= before).all()
-        charged += (after < before).any()
-    assert charged > 100
 
 
 def test_fairness_can_part_twins():

@@ -82,7 +82,14 @@ def test_a_small_run_loads_only_what_it_uses():
     program = "import sys, faircc_opt as f; f.solve(f.read(sys.argv[1])); print(*sys.modules)"
     loaded = set(python("-c", program, SMALL.with_name("karate.json")).stdout.split())
     assert "highspy" in loaded
-    assert not loaded & {"networkx", "pulp", "ortools", "matplotlib", "faircc_opt.io.tables.building"}
+    assert not loaded & {
+        "networkx",
+        "pulp",
+        "ortools",
+        "matplotlib",
+        "scipy.optimize",
+        "faircc_opt.io.tables.building",
+    }
 
 
 def test_only_the_first_run_compiles(tmp_path):

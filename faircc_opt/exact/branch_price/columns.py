@@ -21,11 +21,11 @@ from faircc_opt.runtime.workers import Workers
 _ROOM = 0.35  # in typical weights: how far the sum of prices stays above the LP's value, at least
 _SPREAD = 0.3  # the part of that room that is spread evenly, so that ties become losses
 _COLUMNS_PER_SCAN = 300
-_PATIENT_WORK, _EASIER_SHARE = 300_000, 0.2  # past this work on a pricing, this share goes to higher prices
+_PATIENT_WORK, _EASIER_SHARE = 300_000, 0.3  # past this work on a pricing, this share goes to higher prices
 _APPROACH = 0.4  # of the excess of the last proven prices: that of the next
 _NEAR_ENOUGH = 0.004  # of the cost: an excess at which that ends
 _NEAR_MISSES = 20_000
-_LEAST_STEADIED_NODES = 40  # on fewer, the LP's own duals take a few more rounds, and less time
+_POOL_REACH, _POOL_WORK, _POOL_NODES = 1.5, 100_000, 150  # a short exact pricing adds to the pool
 _LEAST_ATTEMPTS, _GROUPS_PER_ATTEMPT, _MOST_ATTEMPTS = 2, 40, 7  # of tabu search, each with twice the starts
 _MOST_EXTRA_ATTEMPTS = 2  # one for each time that exact pricing found what it missed
 _FIRST_STARTS, _FIRST_STEPS = 24, 60
@@ -79,7 +79,13 @@ class ColumnGeneration:
 
     def pool(self, prices: Floats, gap: float) -> ClusterList:
         """Many of the clusters that lose under `gap`, at little cost."""
-        columns = self.master.columns + self._near_misses
+        columns, unit = self.master.columns + self._near_misses, self._context.unit
+        if gap > _POOL_REACH * unit and len(prices) <= _POOL_NODES:
+            listing = self._listing(prices, _POOL_REACH * unit)[1]
+            for groups in listing:
+                columns += self._columns(groups)
+                if listing.work > _POOL_WORK:
+                    break
         columns = columns[columns.profits(prices) >= -gap]
         return ClusterList.of(len(prices), packed(columns.members), columns.values)
 
@@ -167,11 +173,7 @@ class ColumnGeneration:
         if fractional.value < closing < level - listing_gap:  # no list could make up for that much room
             level = closing
         spread = _SPREAD * (level - fractional.value)
-        prices = (
-            self.master.level_prices(center, level - spread, last)
-            if len(center) >= _LEAST_STEADIED_NODES
-            else None
-        )
+        prices = self.master.level_prices(center, level - spread, last)
         prices = fractional.prices if prices is None else prices
         return covering(prices + spread / len(center), self.master.columns, context.grid)
 

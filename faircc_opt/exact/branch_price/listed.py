@@ -1,5 +1,6 @@
 """The LP at a node of the tree whose clusters are all listed. Pricing is a scan, so it can afford cuts."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ from scipy import sparse
 
 from faircc_opt.bounds.highs import LinearProgram
 from faircc_opt.exact.branch_price.duals import Columns, exact_sums
-from faircc_opt.exact.branch_price.lists import ClusterList
+from faircc_opt.exact.branch_price.incumbent import Incumbent
+from faircc_opt.exact.branch_price.lists import ClusterList, packed
 from faircc_opt.exact.branch_price.master import Fractional
 from faircc_opt.exact.branch_price.parity import violated_sets
 from faircc_opt.exact.branch_price.trail import Scan
@@ -21,6 +23,8 @@ _CUTS_PER_ROUND, _MOST_CUTS = 30, 200
 _WORTH_A_ROUND = 0.2  # of the gap: cuts go on while a round closes this much
 # On average. A cut meets half of all larger ones oddly, which slows the LP for little gain.
 _SMALL_CLUSTER = 8
+_WORTH_CUTTING = 0.4  # of the gap: cuts that close less at a node are dropped below it
+_EXACT_STEPS = 2.0**50  # of the grid, for all duals together: so their sums stay exact
 _COARSE = 1e-4  # a gap that has shrunk to this share of the LP's scale is solved again, at its own scale
 
 
@@ -30,6 +34,7 @@ class Listed(NamedTuple):
     clusters: ClusterList
     scan: Scan
     tight: Ints
+    cutting: bool = True  # whether cuts have paid on the way here
 
     @classmethod
     def of(cls, clusters: ClusterList, scan: Scan, profits: Floats) -> "Listed":
@@ -48,14 +53,15 @@ def solve_listed(
     Each scan's prices cover the list that the one before has left.
     """
     program, rng, scans = _Program(listed, target), np.random.default_rng(seed), list[Scan]()
-    clusters, before = listed.clusters, np.inf
+    clusters, before, first, cutting = listed.clusters, np.inf, None, listed.cutting
     while True:
         scan, profits, fractional = program.solve(clusters, grid, budget)
         gap = scan.most_joined - target
         # No cluster has a profit, so one that loses more than the gap is in no better clustering.
         kept = profits >= -gap
         found = np.zeros((0, clusters.n), dtype=bool)
-        small = fractional.amounts.sum() * _SMALL_CLUSTER >= clusters.n
+        first = gap if first is None else first
+        small = cutting and fractional.amounts.sum() * _SMALL_CLUSTER >= clusters.n
         if small and 0 <= gap < (1 - _WORTH_A_ROUND) * before and not budget.expired():
             found = violated_sets(
                 fractional.support.members,
@@ -70,9 +76,38 @@ def solve_listed(
             scans.append(scan)
             clusters, program = listed.clusters, program if last else _Program(listed, target)
         if last:
-            return scans, listed, fractional
+            return scans, listed._replace(cutting=cutting and gap < (1 - _WORTH_CUTTING) * first), fractional
         program.add_cuts(found)
         before = gap
+
+
+def dive(listed: Listed, incumbent: Incumbent, grid: float, budget: Budget, solves: int) -> None:
+    """Look for a better clustering: take the LP's most used cluster, and on the way back do without it.
+
+    The paths that do without the fewest come first.
+    """
+    paths = [(0, 0, listed)]
+    for turn in range(1, solves + 1):
+        if not paths or budget.expired():
+            return
+        skips, _, listed = heapq.heappop(paths)
+        clusters = listed.clusters
+        scan, profits, fractional = _Program(listed, incumbent.target).solve(clusters, grid, budget)
+        incumbent.offer_whole(fractional)
+        amounts, gap = (
+            np.where(fractional.amounts < 1 - 1e-6, fractional.amounts, 0),
+            scan.most_joined - incumbent.target,
+        )
+        if gap >= 0 and amounts.any():
+            words, taken = (
+                clusters.words[clusters.chosen],
+                packed(fractional.support.members[[amounts.argmax()]]),
+            )
+            same, kept = (words == taken).all(axis=1), profits >= -gap
+            for skipped, side in enumerate([kept & (same | ~(words & taken).any(axis=1)), kept & ~same]):
+                heapq.heappush(
+                    paths, (skips + skipped, -turn, Listed.of(clusters.where(side), scan, profits[side]))
+                )
 
 
 class _Program:
@@ -82,15 +117,14 @@ class _Program:
     """
 
     def __init__(self, listed: Listed, target: int) -> None:
-        clusters, scan, tight = listed
+        clusters, scan, tight, cutting = listed
         n, self._base, self.scale = clusters.n, scan.prices, max(1.0, scan.most_joined - target)
         self._lp, self._sets = LinearProgram(), np.zeros((0, n), dtype=bool)
         self._lp.add_rows(np.ones(n), 1)
         self._lp.add_columns(np.full(n, _UNCOVERED), 0, np.inf, sparse.eye_array(n, format="csr"))
         self._known, self._members = np.zeros(0, np.int32), np.eye(n, dtype=bool)
         self._add(clusters._replace(chosen=tight[np.isin(tight, clusters.chosen)]))
-        self._bonuses = scan.bonuses
-        self.add_cuts(scan.odd_sets)
+        self.add_cuts(scan.odd_sets if cutting else self._sets)
 
     def add_cuts(self, sets: Bools) -> None:
         self._lp.add_rows(1, np.inf, sparse.csr_array(_oddly(sets, self._members)))
@@ -103,7 +137,8 @@ class _Program:
         n = clusters.n
         while True:
             solution, self._primal = self._lp.solve(budget, primal=self._primal), True
-            duals = solution.duals.clip(-_UNCOVERED * n, _UNCOVERED * n) * self.scale
+            most = grid * _EXACT_STEPS / len(solution.duals)
+            duals = (solution.duals * self.scale).clip(-most, most)
             prices = np.ceil((self._base - duals[:n]) / grid) * grid
             bonuses = np.floor(duals[n:].clip(0) / grid) * grid
             profits = clusters.profits(prices, self._sets, bonuses)
@@ -119,12 +154,8 @@ class _Program:
                 * grid
             )
             prices, profits = prices + lift, profits - lift * clusters.sizes()
-        if not exact_sums(grid, prices, bonuses):  # keep to the prices that this program started from
-            prices, bonuses = (
-                self._base,
-                np.append(self._bonuses, np.zeros(len(bonuses) - len(self._bonuses))),
-            )
-            profits = clusters.profits(prices, self._sets, bonuses)
+        if not exact_sums(grid, prices, bonuses):
+            raise FloatingPointError("The prices have diverged.")
         scan = Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0])
         used = np.flatnonzero(solution.values[n:] > 1e-7)
         support = Columns(self._members[n + used], clusters.values[self._known[used]])

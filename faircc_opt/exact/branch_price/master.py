@@ -7,6 +7,7 @@ from scipy import sparse
 
 from faircc_opt.bounds.highs import LinearProgram
 from faircc_opt.exact.branch_price.duals import Columns
+from faircc_opt.exact.branch_price.projection import shortest
 from faircc_opt.model import Floats
 from faircc_opt.runtime.budget import Budget
 
@@ -56,26 +57,9 @@ class Master:
         The LP's own duals are vertices, which jump about and need many times more rounds. This is the level
         method of Lemarechal, Nemirovskii and Nesterov. None if the projection fails.
         """
-        working = self.columns.profits(last) > -0.05 * self._unit
-        while True:
-            prices = self._project(center, level, self.columns[working])
-            if prices is None:
-                return None
-            profits = self.columns.profits(prices) / self._unit
-            if not (profits[~working] > 1e-6).any():
-                return prices if profits.max(initial=0) < 1e-4 else None
-            working |= profits > -0.2
-
-    def _project(self, center: Floats, level: float, columns: Columns) -> Floats | None:
-        """Least-distance programming by non-negative least squares (Lawson and Hanson)."""
-        from scipy.optimize import nnls
-
-        n, scale = len(center), 10 * self._unit
-        needs = np.append(columns.profits(center), center.sum() - level) / scale
-        system = np.vstack([np.column_stack([columns.members.T, -np.ones(n)]), needs])
-        try:
-            multipliers, _ = nnls(system, np.append(np.zeros(n), 1), maxiter=30 * len(needs) + 100)
-        except (RuntimeError, ValueError):
-            return None
-        image = system @ multipliers
-        return center + scale * image[:n] / (1 - image[n]) if image[n] < 1 - 1e-10 else None
+        # Those that were near to tight at the `last` prices come first, where the search for a violated one
+        # starts.
+        columns = self.columns[np.argsort(-self.columns.profits(last), kind="stable")]
+        rows = np.vstack([np.full(len(center), -1, np.int8), columns.members.view(np.int8)])
+        change = shortest(rows, np.append(center.sum() - level, columns.profits(center)) / self._unit)
+        return None if change is None else center + self._unit * change

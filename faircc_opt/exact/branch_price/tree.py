@@ -10,7 +10,7 @@ from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Out
 from faircc_opt.exact.branch_price.decisions import Decisions
 from faircc_opt.exact.branch_price.duals import Columns, price_grid
 from faircc_opt.exact.branch_price.incumbent import Incumbent, rounded
-from faircc_opt.exact.branch_price.listed import Listed, solve_listed
+from faircc_opt.exact.branch_price.listed import Listed, dive, solve_listed
 from faircc_opt.exact.branch_price.lists import ClusterList
 from faircc_opt.exact.branch_price.master import Fractional
 from faircc_opt.exact.branch_price.trail import Scan, Trail, TreeProof
@@ -22,14 +22,14 @@ from faircc_opt.search import local_search, polish
 
 MAX_NODES = 1_000
 _FINEST = 2**20  # a recorded multiplier is a whole number of so many to the typical weight
-_ROUNDINGS = 4
+_ROUNDINGS = 3
 _LISTING_GAP = 7  # in typical weights: the widest gap that a list is tried for
 _NARROWING = 0.7  # of a gap whose list grew too long: the widest that is tried from then on
 _QUICKLY_LISTED_NODES = 45  # on so few, a better incumbent saves less time than looking for it takes
 # In typical weights: the gaps past which each heuristic is tried at the root.
-_POOL_GAP, _SEARCH_GAP = 0.8, 2.0
-_POOL_VISITS = 40
-_MOST_EFFORT, _NODES_PER_EFFORT = 0.3, 300
+_POOL_GAP, _SEARCH_GAP = 0.8, 3.0
+_DIVE_SOLVES, _MOST_DIVE_SOLVES = 50, 300  # per typical weight of the gap, and in all
+_MOST_EFFORT, _NODES_PER_EFFORT = 0.24, 300
 _MOST_LISTED = 3_000_000
 _BATCH = 4  # listed nodes solved at once
 _MOST_OPEN_ENTRIES = 100_000_000  # of lists; past this the tree goes depth first, which frees them
@@ -172,7 +172,11 @@ class _Tree:
                 return []
             if outcome is Outcome.TOO_MANY:
                 self._listing_gap = _NARROWING * reach
-            return self._branch(settled, fractional) if clusters is None else [_with_list(settled, clusters)]
+            return (
+                self._branch(settled, fractional)
+                if clusters is None
+                else [replace(settled, listed=_listed(prices, clusters))]
+            )
         return [replace(subtree, most_joined=generation.most_joined)]
 
     def _visit_listed(self, subtrees: list[Subtree]) -> list[Subtree]:
@@ -219,13 +223,13 @@ class _Tree:
         context.incumbent.offer(polish(self._instance, self._fairness, context.budget, starts, seed=seed))
 
     def _try_pool(self, subtree: Subtree, generation: ColumnGeneration, _: Fractional) -> None:
-        """Branch for a while on the clusters that have turned up, as if there were no others."""
+        """Dive among the clusters that have turned up, as if there were no others."""
         if self._is_wide(subtree, _POOL_GAP):
+            context = self._context
             pool = generation.pool(subtree.prices, subtree.prices.sum() - self._context.incumbent.target)
-            subtrees, visited = [_with_list(replace(subtree, trail=Trail()), pool)], self.visited
-            while subtrees and self.visited < visited + _POOL_VISITS and not self._context.budget.expired():
-                subtrees = self._step(subtrees)
-            self.visited = visited
+            gap = (subtree.prices.sum() - context.incumbent.target) / context.unit
+            solves = int(min(_MOST_DIVE_SOLVES, _DIVE_SOLVES * gap))
+            dive(_listed(subtree.prices, pool), context.incumbent, context.grid, context.budget, solves)
 
     def _search(self, subtree: Subtree, *_: object) -> None:
         if self._is_wide(subtree, _SEARCH_GAP):
@@ -245,6 +249,6 @@ class _Tree:
         return Columns.of(np.unique(labels)[:, None] == labels, self._context.weights)
 
 
-def _with_list(subtree: Subtree, clusters: ClusterList) -> Subtree:
-    scan = Scan(subtree.prices, np.zeros((0, clusters.n), dtype=bool), np.zeros(0))
-    return replace(subtree, listed=Listed.of(clusters, scan, clusters.profits(*scan)))
+def _listed(prices: Floats, clusters: ClusterList) -> Listed:
+    scan = Scan(prices, np.zeros((0, clusters.n), dtype=bool), np.zeros(0))
+    return Listed.of(clusters, scan, clusters.profits(*scan))

@@ -1,14 +1,17 @@
 """Check the reduction on many graphs, by solving both sides of each."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from faircc_opt import solver
+from faircc_opt.io.atomic import make_folder
 from faircc_opt.model import Fairness, Instance, Result
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.study import claims
@@ -17,6 +20,7 @@ from faircc_opt.study.generators.recipes import Recipe
 from faircc_opt.study.hardness.reduction import HOLDS, Case, check_mirror_size, mirror_graph
 from faircc_opt.study.output.tables import Table
 from faircc_opt.study.parallel import as_finished
+from faircc_opt.study.proven import file_name, save_with_proof
 from faircc_opt.study.sweep.plan import Given, Sources
 
 if TYPE_CHECKING:
@@ -92,11 +96,13 @@ def check_hardness(
     time_limit: float = 60,
     seed: int = 0,
     threads: int | None = 1,
+    proofs: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> HardnessReport:
     """Check the reduction on each graph, within `time_limit` seconds each. Colours of G are ignored.
 
-    Another `reduction` must return two equal colours, with G's nodes first.
+    Another `reduction` must return two equal colours, with G's nodes first. The folder `proofs` gets both
+    graphs of each case, with a proof of each one's optimum.
     Ctrl-C returns the cases that are finished.
     """
     Budget(time_limit)
@@ -112,9 +118,14 @@ def check_hardness(
             sources.append(recipe)
     progress = progress or (lambda *_: None)
     progress(0, len(sources))
-    check = partial(_check, reduction=reduction, time_limit=time_limit, seed=seed)
+    if proofs is not None:
+        make_folder(Path(proofs))
+    check = partial(_check, reduction=reduction, time_limit=time_limit, seed=seed, proving=proofs is not None)
     with budget.catching_interrupt(), closing(as_finished(check, sources, budget)) as outcomes:
         for index, case in outcomes:
+            for side, result in (("G", case.plain), ("H", case.fair)):
+                if proofs is not None:
+                    save_with_proof(result, Path(proofs) / file_name(index + 1, Path(case.name).stem, side))
             cases[index] = case
             progress(len(cases), len(sources))
     return HardnessReport([cases[index] for index in sorted(cases)], len(sources))
@@ -127,12 +138,15 @@ def _check(
     reduction: Callable[[Instance], Instance],
     time_limit: float,
     seed: int,
+    proving: bool,
 ) -> Case:
     graph, budget = source.build(), budget.part(at_most=time_limit, quiet=True)
-    plain = solver.run(graph, Fairness(), budget.part(0.4), seed=seed)
+    plain = solver.run(graph, Fairness(), budget.part(0.4), seed=seed, proof=proving)
     # The solver sees H in a random order and gets nothing from G's answer, so the mirror cannot help it.
     mirror = reduction(graph)
     order = np.random.default_rng(seed).permutation(mirror.n)
     shuffled = mirror.subgraph(order)
-    fair = solver.run(shuffled, Fairness.parse("1:1").resolve(shuffled), budget.part(), seed=seed)
+    fair = solver.run(
+        shuffled, Fairness.parse("1:1").resolve(shuffled), budget.part(), seed=seed, proof=proving
+    )
     return Case(source.name, plain, fair, graph.cost(fair.labels[np.argsort(order)][: graph.n]))

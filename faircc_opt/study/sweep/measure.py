@@ -10,7 +10,7 @@ from faircc_opt import io, solver
 from faircc_opt.approx import guarantees
 from faircc_opt.model import Answer, Fairness, Instance, Result
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.study import claims
+from faircc_opt.study import claims, proven
 from faircc_opt.study.algorithm.runner import Algorithm, Runner
 from faircc_opt.study.claims import HELD, NO_CLAIM, UNDECIDED, VIOLATED, Interval
 
@@ -48,8 +48,8 @@ class Measurement(NamedTuple):
         return [claim for claim in (*PAPER_CLAIMS, *PROVEN_CLAIMS) if self.row[claim] == VIOLATED]
 
     def save(self, path: Path) -> None:
-        """Write the instance to `path`, and beside it the two results, for `verify`."""
-        io.write(self.result.instance.with_fairness(self.result.fairness), path, format="json")
+        """Write the instance to `path`, and beside it the two results and any proof."""
+        proven.save_with_proof(self.optimum, path)
         for result, result_path in zip((self.result, self.optimum), result_paths(path), strict=True):
             io.write_result(result, result_path)
 
@@ -75,13 +75,14 @@ class Bench:
     budget: Budget
     time_limit: float = 60
     runs: int = 30
+    proving: bool = False
 
     def new_budget(self) -> Budget:
         return self.budget.part(at_most=self.time_limit, quiet=True)
 
     @cached_property
     def optimum(self) -> Result:
-        return solver.run(self.instance, self.fairness, self.new_budget())
+        return solver.run(self.instance, self.fairness, self.new_budget(), proof=self.proving)
 
     def measure(self, algorithm: Algorithm, seeds: Sequence[int]) -> list[Measurement]:
         runner = Runner(algorithm, self.instance, self.fairness, self.new_budget)
@@ -113,7 +114,9 @@ class Bench:
         row |= self._setting(algorithm, seed) | _cost_columns(result, best)
         if algorithm.method == "matching":
             row |= self._matching_columns(runner, result, Interval.of(best.lower_bound, best.cost))
-        return Measurement(row, result, best)
+        return Measurement(
+            row, result, replace(best, proof=self.optimum.proof) if best is not self.optimum else best
+        )
 
     def _setting(self, algorithm: Algorithm, seed: int) -> Row:
         row: Row = {

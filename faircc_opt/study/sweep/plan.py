@@ -75,6 +75,7 @@ class Trial:
     seeds: tuple[int, ...]
     time_limit: float
     runs: int
+    proving: bool = False
 
     def key(self) -> str:
         """A digest of everything that determines the rows."""
@@ -82,18 +83,20 @@ class Trial:
         described = source if isinstance(source, Recipe) else (source.name, _digest(source.instance))
         algorithms = [(each.name, each.method, each.step_name) for each in self.algorithms]
         settings = (__version__, described, algorithms, self.seeds, float(self.time_limit), self.runs)
-        return hashlib.sha256(repr(settings).encode()).hexdigest()[:20]
+        return hashlib.sha256(repr(settings).encode() + b"proving" * self.proving).hexdigest()[:20]
 
 
 def run_trial(trial: Trial, budget: Budget) -> list[tuple[Row, Measurement | None]]:
-    """The trial's rows, each with its measurement if that witnesses a violation."""
+    """The trial's rows, each with its measurement if that witnesses a violation or has a proof."""
     source, instance = trial.source, trial.source.build()
     origin: Row = {"instance": source.name}
     if isinstance(source, Recipe):
         origin |= {"family": source.family, **source.dials.given()}
-    bench = Bench(instance, instance.fairness or Fairness(), budget, trial.time_limit, trial.runs)
+    bench = Bench(
+        instance, instance.fairness or Fairness(), budget, trial.time_limit, trial.runs, trial.proving
+    )
     return [
-        (each.row | origin, each if each.violations else None)
+        (each.row | origin, each if each.violations or trial.proving else None)
         for algorithm in trial.algorithms
         for each in bench.measure(algorithm, trial.seeds[: 1 if algorithm.step_name == "exact" else None])
     ]

@@ -1,7 +1,6 @@
 """Run a sweep: in parallel, recording each instance as it ends, and resuming from what is recorded."""
 
 import os
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +11,7 @@ from faircc_opt.runtime.budget import Budget
 from faircc_opt.study.algorithm.runner import Algorithm
 from faircc_opt.study.generators.recipes import Dials, Recipe
 from faircc_opt.study.parallel import as_finished
+from faircc_opt.study.proven import file_name, save_with_proof
 from faircc_opt.study.sweep import journal
 from faircc_opt.study.sweep.measure import COLUMNS, Measurement, Row
 from faircc_opt.study.sweep.paths import SweepFiles
@@ -28,6 +28,7 @@ def sweep(
     time_limit: float = 60,
     output: str | os.PathLike[str] | None = None,
     witnesses: str | os.PathLike[str] | None = None,
+    proofs: str | os.PathLike[str] | None = None,
     resume: bool = True,
     threads: int | None = 1,
     scheduler: str | None = None,
@@ -42,12 +43,17 @@ def sweep(
         time_limit: seconds for each optimum and for each run. A late optimum leaves an interval.
         output: a folder, or a CSV's name, for the rows, the journal, the table, the plots and witnesses.
         witnesses: a folder for the instances that violate a claim, in place of the one under `output`.
+        proofs: a folder for every instance, each with a proof of its optimum.
         threads: worker processes; None for one per core.
         scheduler: the address of a Dask scheduler, to run there instead.
         progress: called with the number of instances done, and the total.
     """
     budget = Budget(threads=threads)
-    trials = _trials(sources, tuple(dict.fromkeys(algorithms)), tuple(seeds), time_limit, runs)
+    trials = _trials(
+        sources, tuple(dict.fromkeys(algorithms)), tuple(seeds), time_limit, runs, proofs is not None
+    )
+    if proofs is not None:
+        make_folder(Path(proofs))
     files = None if output is None else SweepFiles.at(output)
     folder = Path(witnesses) if witnesses else files.witnesses if files else None
     recorded = journal.open_journal(files.journal, resume=resume) if files else {}
@@ -66,6 +72,9 @@ def sweep(
     with budget.catching_interrupt(), closing(outcomes):
         for index, outcome in outcomes:
             key = todo[index]
+            row, first = outcome[0]
+            if proofs is not None and first is not None:
+                save_with_proof(first.optimum, Path(proofs) / file_name(Path(row["instance"]).stem, key[:8]))
             # Witnesses come first: once the journal has a row, nothing runs it again.
             done[key] = [_with_witness(row, found, folder, key) for row, found in outcome]
             if files:
@@ -83,6 +92,7 @@ def _trials(
     seeds: tuple[int, ...],
     time_limit: float,
     runs: int,
+    proving: bool,
 ) -> dict[str, Trial]:
     Budget(time_limit)
     if runs < 2 or not seeds or not algorithms:
@@ -90,12 +100,12 @@ def _trials(
     if isinstance(sources, Mapping):
         given = [Given(name, g.with_fairness(choose_fairness(g, None))) for name, g in sources.items()]
         samples = [each.instance for each in given]
-        trials = [Trial(each, algorithms, seeds, time_limit, runs) for each in given]
+        trials = [Trial(each, algorithms, seeds, time_limit, runs, proving) for each in given]
     else:
         # Whether an algorithm takes a generated graph depends only on its size and colours.
         shapes = {(recipe.coloring, recipe.n): None for recipe in sources}
         samples = [Recipe("random", n, coloring, Dials(density=0)).build() for coloring, n in shapes]
-        trials = [Trial(recipe, algorithms, (recipe.seed,), time_limit, runs) for recipe in sources]
+        trials = [Trial(recipe, algorithms, (recipe.seed,), time_limit, runs, proving) for recipe in sources]
     for instance in samples:
         for algorithm in algorithms:
             algorithm.check(instance, instance.fairness or Fairness())
@@ -107,10 +117,9 @@ def _whole(rows: list[Row] | None) -> bool:
 
 
 def _with_witness(row: Row, found: Measurement | None, folder: Path | None, key: str) -> Row:
-    if found is None or folder is None:
+    if found is None or not found.violations or folder is None:
         return row
-    words = f"{Path(row['instance']).stem[:40]}-{row['algorithm'][:40]}-{row['seed']}-{key[:8]}"
-    name = re.sub(r"[^A-Za-z0-9]+", "-", words).strip("-") + ".json"
+    name = file_name(Path(row["instance"]).stem, row["algorithm"], row["seed"], key[:8])
     make_folder(folder)
     found.save(folder / name)
     return row | {"witness": name}

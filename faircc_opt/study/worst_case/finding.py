@@ -91,12 +91,14 @@ def worst_case(
     target: float | None = None,
     time_limit: float = 60,
     seed: int = 0,
+    proof: bool = False,
     progress: Callable[[int, float], None] | None = None,
 ) -> WorstCase:
     """The graph of up to `n` nodes on which `algorithm` did worst: by default a = 1, under the worst ties.
 
     The search ends at the ceiling, at `target`, after `steps` graphs, at the time limit or on Ctrl-C.
     `progress` is called with the number of graphs tried and the highest ratio so far.
+    With `proof`, the measurement holds a proof of the optimum, and saves it too.
     """
     budget, rng = Budget(time_limit, threads=1), np.random.default_rng(seed)
     algorithm = algorithm or Algorithm(anchor_step="exact", ties="worst")
@@ -109,7 +111,7 @@ def worst_case(
         # Ctrl-C ends only the search: what it found is still shrunk, briefly, and proven.
         judge, signs = shrunk(judge, found.signs, Budget(max(0.5, budget.remaining())))
         signs, agree = _in_own_ties_order(judge, signs, rng)
-        bench = Bench(judge.instance(signs), judge.fairness, Budget(threads=1), math.inf)
+        bench = Bench(judge.instance(signs), judge.fairness, Budget(threads=1), math.inf, proving=proof)
         (measurement,) = bench.measure(algorithm, [seed])
     if measurement.row["opt"] != judge.graphs.optimum(signs):
         raise AssertionError("Bug: the solver and the search disagree on an optimum.")

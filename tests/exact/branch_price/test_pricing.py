@@ -5,15 +5,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from oracle import MODELS, WEIGHTINGS, random_case
+from scipy.optimize import nnls
 
-from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Failure
+from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Outcome
 from faircc_opt.exact.branch_price.decisions import Decisions, Pricing
-from faircc_opt.exact.branch_price.duals import Columns, covering
+from faircc_opt.exact.branch_price.duals import Columns, covering, price_grid
 from faircc_opt.exact.branch_price.incumbent import Incumbent
 from faircc_opt.exact.branch_price.pricing import descent
 from faircc_opt.exact.branch_price.pricing import listing as pricing
 from faircc_opt.exact.branch_price.pricing.majorant import build_majorant
+from faircc_opt.exact.branch_price.pricing.record import Log
 from faircc_opt.exact.branch_price.pricing.semidefinite import FREE, Relaxation
+from faircc_opt.exact.branch_price.projection import shortest
+from faircc_opt.exact.branch_price.trail import Trail
 from faircc_opt.model import Fairness, Instance
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
@@ -37,6 +41,7 @@ class Problem:
         self.weights = instance.dense(np.float64)
         self.rows = fairness.matrix(instance)[:, instance.color_ids]
         self.unit = 2.0 ** round(np.log2(np.abs(self.weights).max() / 1.5))
+        self.grid = price_grid(self.weights, self.unit)
         self.prices = self.rng.integers(-4, 12, instance.n) * self.unit / 8
         self.decisions, members = Decisions(np.arange(instance.n)), subsets(instance.n)[1:]
         # Decisions that one clustering obeys cannot contradict each other.
@@ -53,29 +58,34 @@ class Problem:
 
     def tight_prices(self):
         """Prices that cover every cluster, with little to spare."""
-        return covering(self.prices, Columns.of(self.members, self.weights), self.weights)
+        return covering(self.prices, Columns.of(self.members, self.weights), self.grid)
 
     def list_within(self, prices, gap, most=np.inf, time_limit=None):
         budget, n = Budget(time_limit, threads=1), self.instance.n
         incumbent = Incumbent(self.instance, self.fairness, np.zeros(n, dtype=np.int64), budget)
         with Workers(budget) as workers:
-            context = Context(self.weights, self.rows, self.unit, incumbent, budget, workers, self.rng)
+            context = Context(
+                self.weights, self.rows, self.unit, self.grid, 0, incumbent, budget, workers, self.rng
+            )
             nothing = Columns.of(np.zeros((0, n), dtype=bool), self.weights)
-            return ColumnGeneration(context, self.decisions, nothing).list_within(prices, gap, most)
+            return ColumnGeneration(context, self.decisions, nothing, np.inf, Trail()).list_within(
+                prices, gap, most
+            )
 
     def assert_list_is_exact(self):
         prices = self.tight_prices()
         profits = self.profits(prices)
         # Just past some cluster's own loss, where a bound that is slightly too low would drop it.
         gap = self.unit / 1024 - np.sort(profits)[::-1][:60][-1] if len(profits) else self.unit
-        assert as_set(self.list_within(prices, gap).members) == as_set(self.members[profits > -gap])
+        assert as_set(self.list_within(prices, gap)[1].members()) == as_set(self.members[profits > -gap])
 
 
 @pytest.fixture(params=["descent", "splitting"])
 def either_search(request, monkeypatch):
     """One descent lists a small problem. Cut short, it leaves the work to probing and splitting."""
     if request.param == "splitting":
-        monkeypatch.setattr(pricing, "_DESCENT_NODES", 4)
+        monkeypatch.setattr(pricing, "_DESCENT_PATIENCE", 0.002)
+        monkeypatch.setattr(pricing, "_ROW_PRICE", 0.3)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -114,18 +124,18 @@ def test_prices_are_proven_exactly_when_they_cover_every_cluster(case):
     for seed in range(12):
         problem = Problem(*case(seed), seed, decisions=seed % 3)
         prices = problem.tight_prices()
-        assert len(problem.list_within(prices, 0.0)) == 0
+        assert problem.list_within(prices, 0.0) == (Outcome.PROVEN, None)
         profits = problem.profits(prices)
         node = problem.members[profits.argmax()].argmax()
         prices[node] += profits.max() - 2.0**-20
-        assert problem.list_within(prices, 0.0) is Failure.PROFITABLE
+        assert problem.list_within(prices, 0.0) == (Outcome.PROFITABLE, None)
 
 
 def test_an_unfinished_list_is_never_handed_out():
     problem = Problem(*random_case(0, 12, "none"), 0)
     prices = problem.tight_prices()
-    assert problem.list_within(prices, 0.0, time_limit=0) is Failure.STOPPED
-    assert problem.list_within(prices, 100 * problem.unit, most=10) is Failure.TOO_MANY
+    assert problem.list_within(prices, 0.0, time_limit=0) == (Outcome.STOPPED, None)
+    assert problem.list_within(prices, 100 * problem.unit, most=10) == (Outcome.TOO_MANY, None)
 
 
 def scramble(relaxation, rng, scale):
@@ -138,7 +148,7 @@ def scramble(relaxation, rng, scale):
 
 def majorant_in_state(model, seed, state):
     """A majorant with two nodes fixed, the fair vectors over the others, and their profits."""
-    problem = Problem(*random_case(seed, 10, model), seed)
+    problem = Problem(*random_case(seed, 15, model), seed)
     task = Pricing.of(problem.weights, problem.rows, problem.prices, problem.decisions)
     choices = np.full(problem.instance.n, FREE)
     choices[:2] = 1, problem.members[problem.members[:, 0]][0, 1]
@@ -150,7 +160,7 @@ def majorant_in_state(model, seed, state):
     magnitude = (np.abs(task.weights).sum() + np.abs(task.gains).sum()) / problem.unit
     inside = (problem.members[:, :2] == choices[:2]).all(axis=1)
     profits = problem.profits(problem.prices)[inside] / problem.unit
-    return relaxation, build_majorant(relaxation, magnitude), problem.members[inside, 2:], profits
+    return relaxation, build_majorant(relaxation, magnitude)[0], problem.members[inside, 2:], profits
 
 
 STATES = {"cold": 0, "one step": 1, "warm": 40, "small junk": 0.01, "junk": 1.0, "huge junk": 1e8}
@@ -172,10 +182,14 @@ def test_descent_and_probing_lose_no_cluster_under_any_majorant(state):
         floor, k = np.sort(profits)[::-1][:3][-1] - 2.0**-30, points.shape[1]
         wanted, found, choices = points[profits > floor], np.zeros((1000, k), dtype=bool), np.full(k, FREE)
         stack = descent.new_stack(majorant, relaxation.x)
-        complete, count = descent.descend(majorant, relaxation.rows, stack, floor, 10**6, found, GOING)
+        profit, log = descent.Profit(relaxation.weights, relaxation.gains, relaxation.constant), Log.of(0, k)
+        scratch = np.empty(k + 1, np.int64)
+        complete, count, _ = descent.descend(
+            stack, profit, relaxation.rows, floor, 10**6, found, log, scratch, GOING
+        )
         assert complete
-        assert as_set(wanted) <= as_set(found[:count]) <= as_set(points)
-        descent.probe(majorant, descent.new_stack(majorant, relaxation.x), floor, choices, GOING)
+        assert as_set(wanted) == as_set(found[:count])
+        descent.probe(descent.new_stack(majorant, relaxation.x), floor, choices, log, GOING)
         assert ((wanted == choices) | (choices == FREE)).all()
 
 
@@ -191,10 +205,25 @@ def test_covering_prices_leave_no_profit_and_no_rounding_error(weight, price):
     weights = np.triu(rng.integers(-weight // 2, weight + 1, (n, n)), 1)
     weights += weights.T
     columns = Columns.of(rng.random((20, n)) < rng.random((20, 1)), weights.astype(np.float64))
-    prices = covering(price * rng.normal(size=n), columns, weights.astype(np.float64))
+    prices = covering(
+        price * rng.normal(size=n),
+        columns,
+        price_grid(weights.astype(np.float64), float(2 ** (weight - 1).bit_length())),
+    )
     exact = np.array([Fraction(p) for p in prices])
     assert Fraction(prices.sum()) == exact.sum()
     for members, profit in zip(columns.members, columns.profits(prices), strict=True):
         assert (
             Fraction(profit) == int(weights[np.ix_(members, members)].sum()) // 2 - exact[members].sum() <= 0
         )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_projection_agrees_with_scipy(seed):
+    rng, n = np.random.default_rng(seed), 5 + 6 * seed
+    rows = np.vstack([np.full(n, -1), rng.random((6 * n, n)) < 0.3])
+    needs = rows @ rng.normal(size=n) - rng.random(len(rows)) * (rng.random(len(rows)) < 0.7)
+    system = np.vstack([rows.T, needs])
+    image = system @ nnls(system, np.append(np.zeros(n), 1), maxiter=10**5)[0]
+    assert shortest(rows, needs) == pytest.approx(image[:n] / (1 - image[n]), abs=1e-4)
+    assert shortest(np.vstack([rows, -rows[1]]), np.append(needs, 1 - needs[1])) is None

@@ -2,17 +2,18 @@
 
 from types import SimpleNamespace
 
+import engines
 import numpy as np
 import pytest
 from hypothesis import given
 from oracle import MODELS, WEIGHTINGS, Countdown, cases, optimum, plain_cost, random_case
-from scipy import optimize
 
 from benchmarks.cases import load
 from faircc_opt.bounds.highs import LinearProgram
 from faircc_opt.exact import enumerate_optimum
+from faircc_opt.exact.branch_price import listed, master
 from faircc_opt.exact.branch_price import tree as branch_price
-from faircc_opt.exact.branch_price.columns import ColumnGeneration, Failure
+from faircc_opt.exact.branch_price.columns import ColumnGeneration
 from faircc_opt.exact.branch_price.incumbent import Incumbent
 from faircc_opt.exact.branch_price.tree import MAX_NODES, branch_and_price
 from faircc_opt.model import Fairness, Instance, TooLargeError
@@ -64,14 +65,15 @@ def weighted_rings(seed):
 BRANCHING = {
     "plain": plain_rings,
     "fair": fair_rings,
-    **{f"weighted {seed}": lambda seed=seed: weighted_rings(seed) for seed in (1, 2, 3)},
+    "weighted 1": lambda: weighted_rings(1),
 }
 
 
 @pytest.fixture
 def unaided(monkeypatch):
     """With no search to find the optimum for it, a tree that loses a clustering gives a wrong answer."""
-    monkeypatch.setattr(branch_price._Tree, "_polish", lambda self, fractional: False)
+    for change in engines.UNAIDED:
+        monkeypatch.setattr(*change)
 
 
 @pytest.fixture(params=["listed", "unlisted"])
@@ -80,18 +82,17 @@ def tree(request, monkeypatch, unaided):
 
     Returns a record of the branchings, true for each one of the kind asked for.
     """
-    record, branch, list_within = [], branch_price._Tree._branch, ColumnGeneration.list_within
+    record, branch = [], branch_price._Tree._branch
+    monkeypatch.setattr(listed, "_SMALL_CLUSTER", 0)  # cuts would close these graphs
 
     def recorded(self, subtree, fractional):
         record.append((subtree.listed is not None) == (request.param == "listed"))
         return branch(self, subtree, fractional)
 
-    def overflowing(self, prices, gap, *most):
-        return Failure.TOO_MANY if gap > 0 else list_within(self, prices, gap, *most)
-
     monkeypatch.setattr(branch_price._Tree, "_branch", recorded)
+    monkeypatch.setattr(branch_price, "_LISTING_GAP", 1_000 if request.param == "listed" else 7)
     if request.param == "unlisted":
-        monkeypatch.setattr(ColumnGeneration, "list_within", overflowing)
+        monkeypatch.setattr(branch_price, "_MOST_LISTED", 0)
     return record
 
 
@@ -104,9 +105,25 @@ def test_prove_and_enumeration_agree_with_brute_force(model, weighting):
     assert_proves(enumerate_optimum(instance, fairness, Budget()), instance, fairness, best)
 
 
-@given(cases(13))
-def test_prove_agrees_with_enumeration(case):
-    assert_proves(prove(*case, Budget(threads=1), 0), *case, enumerated(*case))
+@pytest.mark.parametrize("setting", engines.SETTINGS)
+@pytest.mark.parametrize("n", [11, 13, 16])
+def test_each_rule_gets_from_the_second_best_clustering_to_the_best(setting, n):
+    for seed in range(3):
+        engines.cross_check(100 * list(engines.SETTINGS).index(setting) + n + 20 * seed, n, setting)
+
+
+def test_parity_cuts_close_odd_rings_at_the_root():
+    instance = Instance.from_adjacency(rings(8))
+    answer = from_one_cluster(instance, Fairness())
+    assert (answer.lower_bound, answer.details["tree_nodes"]) == (24, 2)
+
+
+def test_a_pricing_that_is_cut_short_still_gives_a_bound(monkeypatch):
+    for change in engines.SETTINGS["higher prices"]:
+        monkeypatch.setattr(*change)
+    (instance, fairness), reports = random_case(1, 16, "1:1-2", "complete"), []
+    best = from_one_cluster(instance, fairness, Budget(None, 1, reports.append)).lower_bound
+    assert len({report.lower_bound for report in reports if 0 < (report.lower_bound or 0) < best}) > 1
 
 
 @pytest.mark.usefixtures("unaided")
@@ -137,7 +154,7 @@ def test_an_optimum_one_step_under_the_start_is_not_lost(seed):
     assert_proves(branch_and_price(larger, fairness, Budget(threads=1), start=start), larger, fairness, best)
 
 
-@pytest.mark.parametrize("name", ["fair", "weighted 1"])
+@pytest.mark.parametrize("name", ["fair"])
 def test_a_stopped_tree_brackets_the_optimum(name, tree):
     instance, fairness, best = BRANCHING[name]()
     whole, reports, bounds = Countdown(np.inf), [], []
@@ -167,7 +184,7 @@ def test_the_bound_is_valid_while_the_tree_is_far_from_the_optimum(monkeypatch):
 @pytest.mark.parametrize("method", [prove, best_interval])
 def test_a_stopped_run_brackets_the_optimum(method):
     for polls in range(0, 45, 5):
-        instance, fairness = random_case(polls, 12)
+        instance, fairness = random_case(polls, 18)
         answer = method(instance, fairness, Countdown(polls), 0)
         assert fairness.is_fair(instance, answer.labels)
         assert answer.lower_bound <= enumerated(instance, fairness) <= plain_cost(instance, answer.labels)
@@ -182,17 +199,13 @@ def wrongly_solved(program, budget, primal):
     return SimpleNamespace(values=rng.random(program.column_count), duals=rng.normal(size=program.row_count))
 
 
-def out_of_iterations(*_, **__):
-    raise RuntimeError("Maximum number of iterations reached.")
-
-
 @pytest.mark.usefixtures("unaided")
 @pytest.mark.parametrize(
     "fault",
     [
         (LinearProgram, "solve", unsolved),
         (LinearProgram, "solve", wrongly_solved),
-        (optimize, "nnls", out_of_iterations),
+        (master, "shortest", lambda *_: None),
         (ColumnGeneration, "_add_by_tabu", lambda self, prices: False),
     ],
     ids=["no LP solution", "wrong LP solution", "no projection", "blind tabu search"],

@@ -108,7 +108,9 @@ def test_optima_of_zero():
 
 def test_an_unproven_optimum_gives_intervals(monkeypatch):
     run = solver.run
-    monkeypatch.setattr(solver, "run", lambda *arguments: replace(run(*arguments), lower_bound=1))
+    monkeypatch.setattr(
+        solver, "run", lambda *arguments, **options: replace(run(*arguments, **options), lower_bound=1)
+    )
     row = row_of(generate("random", 12), Algorithm(anchor_step="exact"))
     assert row["opt"] is row["ratio"] is None and row["ratio_low"] < row["ratio_high"] == row["cost"]
     assert (row["corrected"], row["lemma"], row["charging"]) == ("undecided", "undecided", "held")

@@ -11,26 +11,32 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import lapack
 
 from faircc_opt.exact.branch_price.decisions import Pricing
 from faircc_opt.exact.branch_price.pricing.polyhedron import Multipliers, Rows, project
 from faircc_opt.model import Floats, Ints
-from faircc_opt.runtime.compiled import plain_kernel
-from faircc_opt.runtime.signatures import (
-    Float32s,
-    Grid,
-)
+from faircc_opt.runtime.blas import eigenpairs
 
 FREE = -1
 PENALTY = 1.4
 _OVERSTEP = 1.5
 _MOST_COUPLES = 8
+_LEAST_PARTIAL_GROUPS, _PARTIAL_RANK = 70, 0.33  # from this size on, and up to this share of it in rank
+_SPARE_VECTORS, _JITTER = 3, np.float32(1e-4)
 
 
-@plain_kernel
-def _eigenpairs(matrix: Grid[Float32s]) -> tuple[Floats, Floats]:
-    """NumPy's own `eigh` would widen float32 to float64, and SciPy's would hold the GIL."""
-    return np.linalg.eigh(matrix)
+def _top_eigenpairs(matrix: Floats, basis: Floats) -> tuple[Floats, Floats]:
+    """Nearly the largest ones, from an orthonormal basis that is near them: one step of Rayleigh and Ritz."""
+    image = matrix @ basis
+    extra = image - basis @ (basis.T @ image)
+    extra /= np.sqrt(np.einsum("ij,ij->j", extra, extra)) + np.float32(1e-6)
+    extra -= basis @ (basis.T @ extra)
+    lower = lapack.spotrf(extra.T @ extra + _JITTER * np.eye(extra.shape[1], dtype=np.float32), lower=True)[0]
+    both = np.hstack([basis, extra @ lapack.strtri(lower, lower=True)[0].T])
+    values, vectors = eigenpairs(both.T @ np.hstack([image, matrix @ both[:, basis.shape[1] :]]))
+    kept = slice(max(0, int(np.searchsorted(values, 0)) - _SPARE_VECTORS), None)
+    return values[kept], both @ vectors[:, kept]
 
 
 @dataclass
@@ -107,7 +113,8 @@ class Relaxation:
         give = 1 / (2 * height**2 + 1)
         pull = (self.weights / (2 * PENALTY)).astype(np.float32)
         point = self.primal - self.factor @ self.factor.T
-        for _ in range(count):
+        basis = None
+        for turn in range(count):
             target = 2 * self.primal - point
             x = give * (2 * height * target[k, :k] + target.diagonal()[:k] + self.gains / PENALTY)
             y = target[:k, :k] + pull
@@ -116,10 +123,16 @@ class Relaxation:
             target[k, :k] = target[:k, k] = height * x
             np.fill_diagonal(target, np.append(x, height**2))
             point += _OVERSTEP * (target - self.primal)
-            values, vectors = _eigenpairs(point)
+            # The primal has a low rank, and only the last iteration needs the dual's many vectors.
+            whole = basis is None or turn == count - 1
+            values, vectors = eigenpairs(point) if whole or basis is None else _top_eigenpairs(point, basis)
             negative = int(np.searchsorted(values, 0))
+            basis = vectors[:, max(0, negative - _SPARE_VECTORS) :]
+            basis = (
+                basis.copy() if k >= _LEAST_PARTIAL_GROUPS and basis.shape[1] <= _PARTIAL_RANK * k else None
+            )
             vectors *= np.sqrt(np.abs(values))
-            self.factor, self.x = vectors[:, :negative], np.clip(x, 0, 1)
+            self.factor, self.x = vectors[:, :negative] if whole else self.factor, np.clip(x, 0, 1)
             self.primal = vectors[:, negative:] @ vectors[:, negative:].T
             if stop[0]:
                 return

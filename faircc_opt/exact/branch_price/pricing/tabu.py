@@ -7,39 +7,35 @@ import numpy as np
 from faircc_opt.exact.branch_price.decisions import Pricing
 from faircc_opt.model import Bools, Floats, Ints
 from faircc_opt.runtime.compiled import inlined, kernel
-from faircc_opt.runtime.signatures import Flags, Float64s, Grid, Int64s
+from faircc_opt.runtime.signatures import Flags, Float32s, Float64s, Grid, Int64s
 
 _RISE, _FALL = 1.1, 0.8  # of the charge for unfairness, per step
 _LEAST_CHARGE, _MOST_CHARGE = 0.2, 50.0  # in typical weights
 _LEAST_TENURE, _TENURES = 3, 11  # the steps for which a group may not flip back
+# A flip's score and its group make one whole number, so that an arg-max is a vector maximum.
+_GROUP_BITS, _SCORE_STEPS, _WORST = 10, np.float32(256), np.float32(4_000)
+_CHANGE, _SIGN, _FREE_AT = range(3)
 
 
 class Landscape(NamedTuple):
-    weights: Grid[Float64s]
-    gains: Float64s
-    kind: Int64s  # groups of one kind have the same column of the fairness matrix
-    rows: Grid[Float64s]  # that column, for each kind, as `_evenly_scaled` gives it
-    unit: float
+    """In typical weights. The groups from `kinds[i]` to `kinds[i + 1]` all have the column `rows[i]`."""
 
-
-class Walk(NamedTuple):
-    inside: Flags
-    change: Float64s  # the profit of having each group, given the others
-    slack: Float64s
-    toll: Grid[Float64s]  # the unfairness after adding (0) or dropping (1) a group of each kind
-    free_at: Int64s  # the step from which each group may flip again
+    weights: Grid[Float32s]
+    gains: Float32s
+    kinds: Int64s
+    rows: Grid[Float64s]
 
 
 def tabu_search(pricing: Pricing, unit: float, starts: Bools, steps: int, stop: Ints) -> Bools:
     """From each start, the most profitable fair cluster that a walk meets, or an empty row."""
     columns, kind = np.unique(pricing.rows.T, axis=0, return_inverse=True)
-    rows = _evenly_scaled(columns.T)
-    land = Landscape(pricing.weights, pricing.gains, kind.ravel(), np.ascontiguousarray(rows.T), unit)
-    n, best = len(pricing.gains), np.zeros(starts.shape, dtype=bool)
-    tolls = np.zeros((len(columns), 2))
-    walk = Walk(np.zeros(n, bool), np.zeros(n), np.zeros(len(rows)), tolls, np.zeros(n, np.int64))
-    _walk_all(land, walk, np.ascontiguousarray(starts), steps, best, stop)
-    return best
+    order, rows = np.argsort(kind.ravel(), kind="stable"), np.ascontiguousarray(_evenly_scaled(columns.T).T)
+    weights, gains = pricing.weights[np.ix_(order, order)] / unit, pricing.gains[order] / unit
+    kinds = np.append(0, np.cumsum(np.bincount(kind.ravel())))
+    land = Landscape(weights.astype(np.float32), gains.astype(np.float32), kinds, rows)
+    best, walk = np.zeros(starts.shape, dtype=bool), np.empty((3, len(order)), np.float32)
+    _walk_all(land, starts.take(order, axis=1), steps, walk, np.empty(rows.shape[1]), best, stop)
+    return best[:, np.argsort(order)]
 
 
 def _evenly_scaled(rows: Ints) -> Floats:
@@ -52,72 +48,77 @@ def _evenly_scaled(rows: Ints) -> Floats:
 
 
 @inlined
-def _flip(land: Landscape, walk: Walk, group: int) -> float:
-    """Add or drop a group, and return the change in profit."""
-    sign = -1.0 if walk.inside[group] else 1.0
-    walk.inside[group] = not walk.inside[group]
-    weights = land.weights[group]
+def _flip(land: Landscape, walk: Grid[Float32s], slack: Float64s, group: int) -> float:
+    """Add or drop a group, and return the change in profit. A group's sign is +1 while it is outside."""
+    sign, weights, change, kind = walk[_SIGN, group], land.weights[group], walk[_CHANGE], 0
+    walk[_SIGN, group] = -sign
     for other in range(len(weights)):
-        walk.change[other] += sign * weights[other]
-    for row in range(len(walk.slack)):
-        walk.slack[row] += sign * land.rows[land.kind[group], row]
-    return sign * walk.change[group]  # type: ignore[no-any-return]
+        change[other] += sign * weights[other]
+    while land.kinds[kind + 1] <= group:
+        kind += 1
+    for row in range(len(slack)):
+        slack[row] += sign * land.rows[kind, row]
+    return float(sign * change[group])
 
 
 @inlined
-def _best_flip(land: Landscape, walk: Walk, step: int, pressure: float, may_drop: bool) -> int:
+def _best_flip(
+    land: Landscape, walk: Grid[Float32s], slack: Float64s, step: int, charge: float, may_drop: bool
+) -> int:
+    best, now = np.int32(0), np.float32(step)
     for kind in range(len(land.rows)):
         adding = dropping = 0.0
-        for row in range(len(walk.slack)):
-            adding += max(0.0, -walk.slack[row] - land.rows[kind, row]) ** 2
-            dropping += max(0.0, -walk.slack[row] + land.rows[kind, row]) ** 2
-        walk.toll[kind, 0], walk.toll[kind, 1] = (
-            pressure * adding,
-            pressure * dropping if may_drop else np.inf,
+        for row in range(len(slack)):
+            adding += min(0.0, slack[row] + land.rows[kind, row]) ** 2 - min(0.0, slack[row]) ** 2
+            dropping += min(0.0, slack[row] - land.rows[kind, row]) ** 2 - min(0.0, slack[row]) ** 2
+        to_add, to_drop = (
+            np.float32(charge * adding),
+            np.float32(charge * dropping if may_drop else 2 * _WORST),
         )
-    best, most = -1, -np.inf
-    for group in range(len(walk.inside)):
-        inside = np.int64(walk.inside[group])
-        score = walk.change[group] * (1 - 2 * inside) - walk.toll[land.kind[group], inside]
-        if score > most and walk.free_at[group] <= step:
-            best, most = group, score
-    return best
-
-
-@inlined
-def _walk(land: Landscape, walk: Walk, start: Flags, steps: int, best: Flags) -> None:
-    """The charge for unfairness rises while the walk is unfair and falls while it is fair."""
-    profit, size, most, pressure = 0.0, 0, -np.inf, 1.0
-    for group in range(len(start)):
-        if start[group]:
-            profit, size = profit + _flip(land, walk, group), size + 1
-    for step in range(steps):
-        fair = size > 0
-        for slack in walk.slack:
-            fair = fair and slack > -1e-9
-        if fair and profit > most:
-            most = profit
-            for group in range(len(best)):
-                best[group] = walk.inside[group]
-        pressure = max(_LEAST_CHARGE, pressure * _FALL) if fair else min(_MOST_CHARGE, pressure * _RISE)
-        group = _best_flip(land, walk, step, pressure * land.unit, size > 1)
-        if group >= 0:
-            profit += _flip(land, walk, group)
-            size += 1 if walk.inside[group] else -1
-            walk.free_at[group] = (
-                step + _LEAST_TENURE + (step * step + group) % min(_TENURES, 1 + len(start) // 5)
-            )
+        first, end = land.kinds[kind], land.kinds[kind + 1]
+        change, sign, free_at = walk[_CHANGE, first:end], walk[_SIGN, first:end], walk[_FREE_AT, first:end]
+        for index in range(len(change)):
+            score = sign[index] * change[index] - (to_add if sign[index] > 0 else to_drop)
+            score = min(max(score, -_WORST), _WORST) + _WORST if free_at[index] <= now else np.float32(0)
+            best = max(best, np.int32(np.int32(score * _SCORE_STEPS) << _GROUP_BITS | first + index))
+    return int(best & (1 << _GROUP_BITS) - 1)
 
 
 @kernel
 def _walk_all(
-    land: Landscape, walk: Walk, starts: Grid[Flags], steps: int, best: Grid[Flags], stop: Int64s
+    land: Landscape,
+    starts: Grid[Flags],
+    steps: int,
+    walk: Grid[Float32s],
+    slack: Float64s,
+    best: Grid[Flags],
+    stop: Int64s,
 ) -> None:
+    """The charge for unfairness rises while a walk is unfair, and falls while it is fair."""
+    k = len(land.gains)
     for index in range(len(starts)):
-        if stop[0]:
-            return
-        for group in range(len(land.gains)):
-            walk.inside[group], walk.change[group], walk.free_at[group] = False, land.gains[group], 0
-        for row in range(len(walk.slack)):
-            walk.slack[row] = 0.0
-        _walk(land, walk, starts[index], steps, best[index])
+        profit, size, most, charge = 0.0, 0, -np.inf, 1.0
+        for group in range(k):
+            walk[_CHANGE, group], walk[_SIGN, group], walk[_FREE_AT, group] = land.gains[group], 1, 0
+        for row in range(len(slack)):
+            slack[row] = 0.0
+        for step in range(-k, 0 if stop[0] else steps):  # the steps below 0 take in the start
+            if step >= 0:
+                fair = size > 0
+                for row in range(len(slack)):
+                    fair = fair and slack[row] > -1e-9
+                if fair and profit > most:
+                    most = profit
+                    for other in range(k):
+                        best[index, other] = walk[_SIGN, other] < 0
+                charge = max(_LEAST_CHARGE, charge * _FALL) if fair else min(_MOST_CHARGE, charge * _RISE)
+                group = _best_flip(land, walk, slack, step, charge, size > 1)
+                walk[_FREE_AT, group] = (
+                    step + _LEAST_TENURE + (step * step + group) % min(_TENURES, 1 + k // 5)
+                )
+            elif starts[index, step + k]:
+                group = step + k
+            else:
+                continue
+            size += int(walk[_SIGN, group])
+            profit += _flip(land, walk, slack, group)

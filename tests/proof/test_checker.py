@@ -1,0 +1,286 @@
+"""The checker takes every honest proof and no false one, and each of its conditions is needed."""
+
+import ast
+import gzip
+import json
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from engines import best_two, unaided
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import random_case
+from proofs import ROUTES, Proof, attack, honest
+
+from faircc_opt import Fairness, Instance, check, read
+from faircc_opt.exact.branch_price import columns, listed, tree
+from faircc_opt.exact.branch_price.pricing import listing
+from faircc_opt.exact.components import PartProof
+from faircc_opt.proof import checker
+from faircc_opt.runtime.budget import Budget
+
+KARATE = Path(__file__).parents[2] / "instances" / "karate.json"
+KARATE_PROOF = Path(__file__).with_name("karate-v1.proof")
+
+
+@pytest.mark.parametrize("seed", range(4 * len(ROUTES)))
+def test_honest_proofs_pass_and_forged_ones_fail(seed, tmp_path):
+    attack(seed, tmp_path / "proof", forgeries=10)
+
+
+@pytest.mark.parametrize("share", ["a=0.25-0.75", "a=0.333331-0.666667"])
+@pytest.mark.parametrize("route", ["plain", "row branching", "sdp"])
+def test_weights_of_a_billion_that_nearly_tie(share, route, tmp_path):
+    pairs, rng = np.column_stack(np.triu_indices(10, 1)), np.random.default_rng(0)
+    weights = rng.choice([-1, 1], len(pairs)) * (10**9 - rng.integers(4, size=len(pairs)))
+    instance, fairness = Instance.from_edges(10, pairs, weights, colors="ab" * 5), Fairness.parse(share=share)
+    best, start = best_two(instance, fairness)
+    proof = honest(instance, fairness, route, start)
+    assert (0.9 * best if route == "sdp" else best) <= proof.checked(tmp_path / "proof").lower_bound <= best
+    assert not proof.with_entry("bound", best + 1).checked(tmp_path / "proof").valid
+
+
+def lower_majorant(*arguments, build=listing.build_majorant):
+    majorant, terms = build(*arguments)
+    return majorant._replace(constant=majorant.constant - 1.5), terms
+
+
+def half_a_list(n, words, values, make=columns.ClusterList.of):
+    return make(n, words[::2].copy(), values[::2].copy())
+
+
+BUGS = {
+    "a majorant that is too low": (listing, "build_majorant", lower_majorant),
+    "a list with gaps": (columns.ClusterList, "of", half_a_list),
+    "a lost branch": (tree._Tree, "_branch", lambda *given, branch=tree._Tree._branch: branch(*given)[:1]),
+    "cuts on even sets": (
+        listed,
+        "violated_sets",
+        lambda members, *_: np.tri(10, dtype=bool)[1::2],
+    ),
+    "a step that is too long": (
+        tree.Incumbent,
+        "target",
+        property(lambda self: self._instance.positive_total - self.cost + 3),
+    ),
+}
+
+
+def rings(seed):
+    """Odd rings, on which the cluster LP falls short."""
+    rng, pairs = np.random.default_rng(seed), [(u, u - u % 5 + (u + 1) % 5) for u in range(10)]
+    return Instance.from_edges(10, pairs, rng.integers(4, 7, 10), default_weight=-9), Fairness()
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_an_engine_with_a_bug_is_caught(bug, tmp_path):
+    wrong = 0
+    for seed in range(12):
+        instance, fairness = (
+            rings(seed) if seed % 3 or "cuts" in bug else random_case(seed, 10, weighting="complete")
+        )
+        best, start = best_two(instance, fairness)
+        with unaided("no cuts" if "branch" in bug else "plain"), patch.object(*BUGS[bug]):
+            answer = tree.branch_and_price(instance, fairness, Budget(2, 1), start=start, record=True)
+        if answer.lower_bound > best:
+            wrong += 1
+            proof = Proof.of(instance, fairness, answer.lower_bound, answer.labels, answer.proof)
+            assert not proof.checked(tmp_path / "proof").valid
+    assert wrong
+
+
+@cache
+def sample(name):
+    """An honest proof that has an array of this name."""
+    for seed in range(200):
+        route = {"z": "sdp", "sets": "plain"}.get(name, "short descents")
+        instance, fairness = rings(seed) if name == "sets" else random_case(seed, 9, "1:1-2", "complete")
+        proof = honest(instance, fairness, route, best_two(instance, fairness)[1])
+        if proof.places(name):
+            return proof
+    raise AssertionError(name)
+
+
+def written(*numbers, n=3, bound=2, fairness=None, parts=(0,)):
+    """A proof for a path of three nodes, whose optimum is 1, with more nodes alone beside it."""
+    instance = Instance.from_edges(n, [(0, 1), (1, 2)], colors=["a", "b", *["b"] * (n - 2)])
+    arrays = [n, bound, 0, *parts, 9, *numbers]
+    proof = Proof.of(instance, fairness or Fairness(), 0, None, None)
+    return proof._replace(entries=[("", np.array(values, np.int64)) for values in arrays])
+
+
+def constrained(**changes):
+    proof = sample("fair")
+    return proof._replace(header=proof.header | {"constraint": proof.header["constraint"] | changes})
+
+
+def first_forced():
+    proof = sample("fair")
+    return proof.with_entry("points", lambda points: np.where(points >= 0, -1 - points, points))
+
+
+R, SPLIT = checker.RELAXATION, checker.SPLIT
+NO_ROWS = (0, [], [], 0, [])
+FORGERIES = {
+    "the proof ends too soon": lambda: written(),
+    "an array has a wrong size": lambda: written([0, 0]),
+    "a number is out of range": lambda: written(R, 1, 1, checker.STAR, 1, 3, [0, 1, 2], [-1]),
+    "the constraint has a bad number": lambda: constrained(max_share=[0.9, 1]),
+    "the constraint names a colour that no node has": lambda: constrained(shares=[["z", 0, 1, 1, 1]]),
+    "the constraint is not of the right form": lambda: constrained(shares=[["a", 0, 0, 1, 1]]),
+    "a subtree has no proof": lambda: written(checker.TRIVIAL),
+    "a pair is undecided": lambda: written(checker.DECIDED),
+    "a clustering is better": lambda: written(SPLIT, [0, 1], SPLIT, [0, 2], checker.DECIDED),
+    "a scan has no list": lambda: written(checker.SCAN, 1, [0, 0, 0]),
+    "a set is not odd": lambda: sample("sets").with_entry("sets", lambda sets: sets ^ (np.arange(10) == 0)),
+    "a cluster has a profit": lambda: sample("sets").with_entry("bonuses", lambda bonuses: 2 * bonuses),
+    "the graph is too large for a look at every pair": lambda: written(
+        R, 1, 0, 0, [], [], 1, [0] * 50_001, n=50_001
+    ),
+    "a relaxation falls short": lambda: written(R, 1, 1, checker.STAR, 1, 3, [1, 0, 2], [1], *NO_ROWS),
+    "an inequality assumes an undecided pair": lambda: written(
+        R, 1, 1, checker.APART, 2, 2, [0, 1, 1, 2], [1, 1], *NO_ROWS
+    ),
+    "the inequalities have too many pairs": lambda: written(
+        R, 1, 1, checker.STAR, 40, 4096, [0] * 163_840, [0] * 40
+    ),
+    "a row is neither a fairness row nor a count": lambda: sample("z").with_entry(
+        "rows", lambda rows: -abs(rows) - 1
+    ),
+    "the graph is too large for prices": lambda: written(checker.PRICES, 1, [0] * 1_001, n=1_001),
+    "a row is no fairness row": lambda: sample("fair").with_entry("rows", lambda rows: -rows),
+    "an inequality has a negative multiplier": lambda: sample("fair").with_entry(
+        "fair", lambda fair: fair * 0 - 1
+    ),
+    "a node is pruned that may hold a cluster": lambda: sample("fair").with_entry(
+        "actions", [checker.PRUNED]
+    ),
+    "a group is fixed that is not forced": first_forced,
+    "this is no proof of version 1": lambda: written()._replace(
+        header=written().header | {"format_version": 2}
+    ),
+    "the proof is for another number of nodes": lambda: written().with_entry(0, 4),
+    "no clustering meets the constraint": lambda: written(fairness=Fairness.parse("a=1,b=1")),
+    "the clustering is not fair": lambda: sample("fair").with_entry(
+        "labels", np.arange(sample("fair").instance.n)
+    ),
+    "the bounds of the parts fall short": lambda: written(checker.TRIVIAL, parts=(1, [0], [0, 0, 0])),
+    "the proof goes on past its end": lambda: written(checker.TRIVIAL, 0, bound=0),
+}
+
+
+@pytest.mark.parametrize("reason", FORGERIES)
+def test_each_condition_refuses_its_forgery(reason, tmp_path):
+    assert FORGERIES[reason]().checked(tmp_path / "proof").text == f"FAILED       {reason}"
+
+
+def test_the_size_of_a_proof_is_limited(monkeypatch):
+    monkeypatch.setattr(checker, "MOST_BYTES", 100)
+    assert check(read(KARATE), KARATE_PROOF).text.endswith("the proof is too large")
+
+
+def test_every_condition_has_a_forgery():
+    calls = (
+        node for node in ast.walk(ast.parse(Path(checker.__file__).read_text())) if isinstance(node, ast.Call)
+    )
+    reasons = [call.args[1].value for call in calls if getattr(call.func, "id", "") == "require"]
+    assert sorted(reasons) == sorted([*FORGERIES, "the proof is too large"])
+
+
+def ranged(name, value):
+    return lambda: sample(name).with_entry(name, lambda values: values * 0 + value)
+
+
+@pytest.mark.parametrize(
+    "forge",
+    [
+        *(ranged(name, -1) for name in ("scale", "quantum", "ridge", "neither", "shares", "labels", "cap")),
+        ranged("shares", checker.SHARES + 1),
+        ranged("points", checker.STEPS + 1),
+        ranged("points", -2 - checker.STEPS),
+        ranged("sets", 3),
+        lambda: sample("sets").with_entry("bonuses", lambda bonuses: -bonuses),
+        lambda: written(R, 1, 1, checker.CYCLE, 1, 2, [0, 1], [1], *NO_ROWS),
+        lambda: written(R, 1, 1, checker.APART, 1, 3, [0, 1, 2], [1], *NO_ROWS),
+        lambda: written(R, 1, 1, checker.STAR, 1, 3, [0, 1, 3], [1], *NO_ROWS),
+        lambda: written(R, 0),
+        lambda: written(SPLIT, [0, -1]),
+        lambda: written(checker.TRIVIAL, parts=(1, [2], [0, 0, 1])),
+    ],
+)
+def test_each_range_is_enforced(forge, tmp_path):
+    assert forge().checked(tmp_path / "proof").text.endswith("a number is out of range")
+
+
+def test_parts_add_up(tmp_path):
+    instance = Instance.from_edges(7, [(0, 2), (2, 4), (1, 3), (3, 5), (5, 6)])
+    parts = []
+    for nodes in (np.array([0, 2, 4]), np.array([1, 3, 5, 6])):
+        part = instance.subgraph(nodes)
+        answer = tree.branch_and_price(part, Fairness(), Budget(), start=np.arange(part.n), record=True)
+        parts.append(PartProof(nodes, answer.lower_bound, answer.proof))
+    proof = Proof.of(instance, Fairness(), 2, None, parts)
+    assert proof.checked(tmp_path / "proof").lower_bound == 2
+    assert (
+        not proof.with_entry("bound", 3).with_entry("part_bounds", [1, 2]).checked(tmp_path / "proof").valid
+    )
+
+
+@given(st.data())
+def test_damage_never_gives_a_traceback_or_a_higher_bound(tmp_path_factory, data):
+    path, packed = tmp_path_factory.getbasetemp() / "damaged", data.draw(st.booleans())
+    content = KARATE_PROOF.read_bytes() if packed else gzip.decompress(KARATE_PROOF.read_bytes())
+    place = data.draw(st.integers(0, 400) | st.integers(0, len(content)))
+    content = (
+        content[:place]
+        + data.draw(st.binary(max_size=6))
+        + content[place + data.draw(st.sampled_from([0, 1, 6, 10**9])) :]
+    )
+    path.write_bytes(content if packed else gzip.compress(content, 1))
+    assert (check(read(KARATE), path, "1:1").lower_bound or 0) <= 85
+
+
+@given(st.lists(st.integers(-(2**60), 2**60), min_size=6, max_size=6), st.integers(0, 60))
+def test_arithmetic_never_overflows(numbers, shift):
+    left, right = (
+        np.array(numbers).reshape(2, 3) >> shift,
+        np.array(numbers[::-1]).reshape(3, 2) >> 60 - shift // 2,
+    )
+    assert checker.times(left, right).tolist() == (left.astype(object) @ right.astype(object)).tolist()
+    assert checker.total(np.tile(left, 9)) == 9 * sum(left.ravel().tolist())
+    assert checker.scaled(left, 12345).tolist() == (left.astype(object) * 12345).tolist()
+
+
+def alone(*arguments):
+    """Run the checker's file where nothing but NumPy can be imported from outside the standard library."""
+    guard = (
+        "import runpy, sys\n"
+        "class Guard:\n"
+        "    def find_spec(self, name, *_):\n"
+        "        if name.partition('.')[0] not in {*sys.stdlib_module_names, 'numpy'}:\n"
+        "            raise ImportError(name)\n"
+        "sys.meta_path.insert(0, Guard()); del sys.argv[0]; runpy.run_path(sys.argv[0], run_name='__main__')"
+    )
+    return subprocess.run(
+        [sys.executable, "-c", guard, checker.__file__, *arguments], capture_output=True, text=True
+    )
+
+
+def test_it_runs_alone_on_a_proof_of_version_1(tmp_path):
+    run = alone(KARATE, KARATE_PROOF)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "1 to 1 of 'Officer' for every 1 of 'Mr. Hi'" in run.stdout
+    assert "costs 85, so it is optimal" in run.stdout
+    assert alone(KARATE, KARATE).returncode == 1
+    club = json.loads(KARATE.read_text())
+    (tmp_path / "twice.json").write_text(json.dumps(club | {"negative_edges": [[1, 0]]}))
+    assert "listed twice" in alone(tmp_path / "twice.json", KARATE_PROOF).stderr
+
+
+def test_it_is_short_enough_to_read():
+    assert len(Path(checker.__file__).read_text().splitlines()) <= 600
