@@ -28,6 +28,13 @@ def command(
     for note in loaded.notes:
         print_message(note)
     checked = check(loaded.instance, proof, loaded.fairness)
+    stored = loaded.instance.fairness
+    if (
+        checked.valid
+        and stored is not None
+        and stored.named(loaded.instance.color_counts) != checked.fairness
+    ):
+        print_message(f"Note: the input stores {stored}, but the proof is for {checked.fairness}.")
     if as_json:
         print_json(checked.to_dict())
     else:

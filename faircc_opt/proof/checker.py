@@ -11,6 +11,7 @@ integers.
 import gzip
 import json
 import math
+import re
 import sys
 import zlib
 from collections import Counter
@@ -27,6 +28,7 @@ STAR, CYCLE, TOGETHER, APART = range(4)  # the inequalities of a relaxation
 PRUNED, GOES_ON, DEFERRED = -1, -2, -3  # what follows a node of a search, if not a branching
 STEPS, SHARES = 126, 64  # the denominators of a tangent point, and of a pair's share
 MOST_ENTRIES = 1 << 28  # in one array, or in the pairs of all inequalities
+MOST_STATES = 1 << 25  # open subtrees times nodes; and the nodes of a level, or deferred, times groups
 MOST_BYTES = 1 << 33  # of a proof, unpacked
 MOST_PRICED_NODES, MOST_DENSE_NODES = 1_000, 50_000
 SAFE = 1 << 60  # up to seven numbers below this size can be added in int64
@@ -101,7 +103,10 @@ class Reader:
 
 
 class Graph(NamedTuple):
-    """Each listed pair, once, with u > v. All other pairs weigh `default`, which is not positive."""
+    """Each listed pair once, with u > v.
+
+    All others weigh `default` <= 0. No weight passes 10^9, nor n 2^21.
+    """
 
     n: int
     u: Array
@@ -144,15 +149,21 @@ def fairness_rules(colors: list[frozenset[str]], constraint: Any) -> tuple[Rules
     names = sorted({name for entry in numbers for name in entry})
     has = {name: np.array([name in entry for entry in numbers], np.int64) for name in names}
     ratios, shares, cap = (constraint[key] for key in ("ratios", "shares", "max_share"))
-    shares = [*shares, *([name, 0, 1, *cap] for name in names if cap is not None)]
-    terms = [term for _, *rest in (*ratios, *shares) for term in rest if term is not None]
+    shares = [*shares, ["", 0, 1, *cap]] if cap is not None else list(shares)
+    terms = [term for _, low, high in ratios for term in (low, high if high is not None else low)]
+    terms += [term for _, low, below, high, under in shares for term in (low, below, high, under)]
     require(
         all(type(term) is int and 0 <= term <= 10**6 for term in terms), "the constraint has a bad number"
     )
-    anchored = not ratios or 0 < ratios[0][1] == ratios[0][2]
-    require(
-        anchored and all(share[2] and share[4] for share in shares), "the constraint is not of the right form"
+    formed = (
+        all(low == 0 if high is None else low <= high for _, low, high in ratios)
+        and len(terms) <= 6 * len(names) + 4
     )
+    formed = formed and all(low <= below > 0 and high <= under > 0 for _, low, below, high, under in shares)
+    require(
+        formed and (not ratios or 0 < ratios[0][1] == ratios[0][2]), "the constraint is not of the right form"
+    )
+    shares = shares if cap is None else [*shares[:-1], *([name, 0, 1, *cap] for name in names)]
     require(
         all(name in has for name, *_ in (*ratios, *shares)), "the constraint names a colour that no node has"
     )
@@ -232,6 +243,7 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
     graph = graph.capped(reader.number(1))
     target, subtrees = least_better(graph, rules, bound), [Subtree(np.arange(graph.n))]
     while subtrees:
+        require(len(subtrees) * graph.n <= MOST_STATES, "the tree is too deep")
         subtree, rule = subtrees.pop(), reader.number(TRIVIAL, SCAN)
         if rule == TRIVIAL:
             require(target > graph.positive_total(), "a subtree has no proof")
@@ -272,7 +284,7 @@ def check_relaxation(reader: Reader, graph: Graph, rules: Rules, subtree: Subtre
     """Add terms that are never negative to the joined weight, and let each pair take its better value."""
     n, scale, classes = graph.n, reader.number(1), rules.classes
     keys, added, constant = inequality_terms(reader, n, subtree)
-    rows = reader.array(count := reader.number(0, 4096), rules.rows.shape[1], low=-(10**7), high=10**7)
+    rows = reader.array(count := reader.number(0, 256), rules.rows.shape[1], low=-(10**7), high=10**7)
     z, factor = reader.array(count, n), reader.array(n, reader.number(0, n))
     for row, own in zip(rows, z, strict=True):
         low, high = row_limits(rules, row)
@@ -302,9 +314,10 @@ def check_relaxation(reader: Reader, graph: Graph, rules: Rules, subtree: Subtre
 def inequality_terms(reader: Reader, n: int, subtree: Subtree) -> tuple[Array, Array, int]:
     """What the inequalities add to each pair, by its key `u * n + v` with u >= v; and to the constant."""
     keys, added, constant, separated = np.zeros(0, np.int64), np.zeros(0, np.int64), 0, subtree.separated()
-    for _ in range(reader.number(0, MOST_ENTRIES)):  # each batch has one kind and one length
+    pairs = 0
+    for _ in range(reader.number(0, 4096)):  # each batch has one kind and one length
         kind, count = reader.number(STAR, APART), reader.number(1, MOST_ENTRIES)
-        length = reader.number(3 if kind == CYCLE else 2, {STAR: 4096, CYCLE: MOST_ENTRIES}.get(kind, 2))
+        length = reader.number(3 if kind == CYCLE else 2, {STAR: min(n, 256), CYCLE: n}.get(kind, 2))
         nodes, y = reader.array(count, length, low=0, high=n - 1), reader.array(count, low=0)
         if kind == CYCLE:
             one, other = np.append(np.arange(length - 1), 0), np.append(np.arange(1, length), length - 1)
@@ -319,7 +332,10 @@ def inequality_terms(reader: Reader, n: int, subtree: Subtree) -> tuple[Array, A
             require(
                 a == b if kind == TOGETHER else (a, b) in separated, "an inequality assumes an undecided pair"
             )
-        require(len(keys) + count * len(one) <= MOST_ENTRIES, "the inequalities have too many pairs")
+        require(
+            count * len(one) <= MOST_STATES and (pairs := pairs + count * len(one)) <= MOST_ENTRIES,
+            "the inequalities have too many pairs",
+        )
         found = np.maximum(nodes[:, one], nodes[:, other]) * n + np.minimum(nodes[:, one], nodes[:, other])
         keys, added = summed(np.append(keys, found), np.append(added, np.outer(y, signs)))
         constant += own * total(y)
@@ -426,6 +442,7 @@ def search(reader: Reader, form: Array, rows: Array, equal: Array, floor: int) -
     linear = 2 * form[:k, k] + form.diagonal()[:k]
     states, leaves, deferred = np.full((1, k), -1, np.int8), [np.zeros((0, k), bool)], list[Array]()
     while len(states):
+        require((len(states) + len(deferred)) * k <= MOST_STATES, "a search is too wide")
         actions = reader.array(len(states), low=DEFERRED, high=2 * k - 1)
         deferred += list(states[actions == DEFERRED])
         states, actions = states[actions != DEFERRED], actions[actions != DEFERRED]
@@ -448,6 +465,7 @@ def search(reader: Reader, form: Array, rows: Array, equal: Array, floor: int) -
         states, actions = np.repeat(states, counts, axis=0), np.repeat(actions, counts)
         children = np.flatnonzero(actions >= 0)
         group, first = actions[children] % max(k, 1), actions[children] < k
+        require((states[children, group] < 0).all(), "a branching is on a fixed group")
         states[children, group] = first ^ (np.arange(len(children)) % 2 == 1)
     return np.concatenate(leaves), deferred
 
@@ -470,12 +488,14 @@ def check(graph: Graph, colors: list[frozenset[str]], path: str | Path) -> State
         try:
             header = json.loads(file.readline(1 << 20))
             require(
-                header["format"] == FORMAT and header["format_version"] == VERSION,
+                [header["format"], repr(header["format_version"])] == [FORMAT, str(VERSION)],
                 "this is no proof of version 1",
             )
             return check_claims(Reader(file), graph, colors, header)
         except (OSError, EOFError, zlib.error, ValueError, TypeError, LookupError, RecursionError) as error:
             raise InvalidError(f"the file is damaged, or is no proof ({str(error)[:80]!a})") from error
+        except MemoryError as error:
+            raise InvalidError("the check ran out of memory") from error
 
 
 def check_claims(reader: Reader, graph: Graph, colors: list[frozenset[str]], header: Any) -> Statement:
@@ -521,18 +541,27 @@ def read_instance(path: str | Path) -> tuple[Graph, list[frozenset[str]]]:
     signs = {"positive_edges": [1], "negative_edges": [-1], "weighted_edges": []}
     listed = [[*edge, *sign] for key, sign in signs.items() for edge in document.get(key) or []]
     default = document.get("default_weight", -1 if all(edge[2] == 1 for edge in listed) else 0)
-    cells = document.get("colors") or [[]] * document.get("n", len(document.get("names") or ()))
-    colors, n = [cell if isinstance(cell, list) else [cell] for cell in cells], len(cells)
+    n = document.get("n", len(document.get("colors") or document.get("names") or ()))
+    if not (signs.keys() & document.keys() and document.get("format_version", 1) == 1 and 0 <= n <= 1 << 21):
+        raise ValueError("this is no instance of version 1 and up to 2^21 nodes")
+    cells = document.get("colors") or [[]] * n
+    colors = [cell if isinstance(cell, list) else [cell] for cell in cells]
     if not all(type(each) is int and abs(each) <= 10**9 for edge in [*listed, [default]] for each in edge):
         raise ValueError("nodes and weights must be whole numbers of up to 10^9")
     u, v, weights = np.array(listed, np.int64).reshape(len(listed), 3).T
     u, v = np.maximum(u, v), np.minimum(u, v)
-    if default > 0 or document.get("n", n) != n or n > 1 << 21 or ((v < 0) | (v == u) | (u >= n)).any():
+    if default > 0 or not isinstance(cells, list) or len(cells) != n or ((v < 0) | (v == u) | (u >= n)).any():
         raise ValueError("the node count, a pair or the default weight is out of range")
     if len(np.unique(u * n + v)) < len(u):
         raise ValueError("a pair is listed twice")
-    if "format_version" not in document and any(isinstance(cell, str) and "," in cell for cell in cells):
-        raise ValueError("a colour has a comma, which may mean several colours")
+    # In a file that it did not write, faircc tidies the text of colours, so take only what that leaves alone.
+    words = {str(name) for entry in colors for name in entry}
+    tidy = all(re.fullmatch(r"[\w.<>=+-]+( [\w.<>=+-]+)*", word, re.ASCII) for word in words)
+    plain = "format_version" in document or (
+        tidy and len({word.lower().rstrip(".") for word in words}) == len(words)
+    )
+    if not (plain and all(type(name) in (str, int) for entry in colors for name in entry)):
+        raise ValueError("a colour may be read in more than one way")
     return Graph(n, u, v, weights, default), [frozenset(map(str, entry)) for entry in colors]
 
 
@@ -541,8 +570,8 @@ def main(arguments: list[str]) -> int:
     try:
         instance, proof = arguments
         print(check(*read_instance(instance), proof).text)
-    except (InvalidError, MemoryError) as error:
-        print(f"FAILED       {str(error) or 'the check ran out of memory'}")
+    except InvalidError as error:
+        print(f"FAILED       {error}")
         return 1
     except (OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         print(f"Error: {error}. Give instance JSON from `faircc convert`, and a proof.", file=sys.stderr)

@@ -10,6 +10,7 @@ import numpy as np
 
 from faircc_opt.model import Fairness, InputError, Instance, choose_fairness
 from faircc_opt.model.terms import Ratio, Share
+from faircc_opt.model.text import printable
 from faircc_opt.proof import checker
 
 
@@ -47,6 +48,7 @@ def check(
     instance: Instance, proof: str | os.PathLike[str], fairness: Fairness | str | None = None
 ) -> Checked:
     """Check a proof file, with no solver. Given a constraint, a proof for any other is not valid."""
+    asked = None if fairness is None else choose_fairness(instance, fairness)
     pairs, weights = instance.edges()
     lower, higher = pairs.astype(np.int64).T
     graph = checker.Graph(instance.n, higher, lower, weights, instance.default_weight)
@@ -59,11 +61,11 @@ def check(
         raise InputError(
             f"Cannot read {proof}: {error.strerror}. Give the file that --proof wrote."
         ) from error
-    proven = _fairness(shown.constraint)
-    if fairness is not None and _rows(instance, asked := choose_fairness(instance, fairness)) != _rows(
-        instance, proven
-    ):
-        return Checked(False, f"FAILED       the proof is for {proven}, not for {asked}")
+    proven = _fairness(shown.constraint) if instance.color_names else Fairness()
+    if len(proven.ratios) not in (0, len({ratio.color for ratio in proven.ratios} | {*instance.color_names})):
+        return Checked(False, "FAILED       its ratio does not name each colour once")
+    if asked is not None and _rows(instance, asked) != _rows(instance, proven):
+        return Checked(False, printable(f"FAILED       the proof is for {proven}, not for {asked}"))
     return Checked(True, shown.text, shown.lower_bound, shown.cost, proven)
 
 

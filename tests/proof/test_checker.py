@@ -114,6 +114,13 @@ def written(*numbers, n=3, bound=2, fairness=None, parts=(0,)):
     return proof._replace(entries=[("", np.array(values, np.int64)) for values in arrays])
 
 
+def searched(n, *levels):
+    pairs = np.zeros(n * (n - 1) // 2)
+    return written(
+        checker.PRICES, 1, [0] * n, [0] * n, 0, [], 1, 0, 0, [], [], [], pairs, pairs, *levels, n=n
+    )
+
+
 def constrained(**changes):
     proof = sample("fair")
     return proof._replace(header=proof.header | {"constraint": proof.header["constraint"] | changes})
@@ -147,8 +154,10 @@ FORGERIES = {
         R, 1, 1, checker.APART, 2, 2, [0, 1, 1, 2], [1, 1], *NO_ROWS
     ),
     "the inequalities have too many pairs": lambda: written(
-        R, 1, 1, checker.STAR, 40, 4096, [0] * 163_840, [0] * 40
+        R, 1, 1, checker.STAR, 1_100, 256, [0] * 281_600, [0] * 1_100, n=256
     ),
+    "the tree is too deep": lambda: written(*[SPLIT, [0, 1]] * 700, n=50_000),
+    "a branching is on a fixed group": lambda: searched(3, [0], [0, 0, 0], [0, 0], [0] * 4),
     "a row is neither a fairness row nor a count": lambda: sample("z").with_entry(
         "rows", lambda rows: -abs(rows) - 1
     ),
@@ -184,12 +193,44 @@ def test_the_size_of_a_proof_is_limited(monkeypatch):
     assert check(read(KARATE), KARATE_PROOF).text.endswith("the proof is too large")
 
 
+def test_the_width_of_a_search_is_limited(monkeypatch):
+    monkeypatch.setattr(checker, "MOST_STATES", 34 * 3)
+    assert check(read(KARATE), KARATE_PROOF).text.endswith("a search is too wide")
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [{"ratios": [["a", 1, 1], ["b", 1, None]]}, {"ratios": [["a", 1, 1, 5]]},
+     {"ratios": [["a", 1, 1]]}, {"max_share": [1, 0]}, {"max_share": "x"}, {"max_share": ["1e9999999"]},
+     {"shares": [["a", 0, 1, 5, 1]]}, {"shares": [["a", 0, 1, 1, 1]] * 9}],
+)  # fmt: skip
+def test_a_constraint_that_the_product_cannot_state_is_refused(constraint, tmp_path):
+    proof = written(checker.TRIVIAL, bound=0)
+    assert proof.checked(tmp_path / "proof").valid
+    header = proof.header | {"constraint": proof.header["constraint"] | constraint}
+    assert not proof._replace(header=header).checked(tmp_path / "proof").valid
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"colors": ["a", "A"]}, {"colors": ["a ", "a"]}, {"colors": ["a,b", "a"]},
+     {"colors": ['["a"]', "a"]}, {"colors": "ab"}, {"colors": [1, 1.0], "format_version": 1},
+     {"colors": [None, "a"]}, {"n": 10**30}, {"format_version": 9}],
+)  # fmt: skip
+def test_alone_it_refuses_an_instance_that_the_product_might_read_otherwise(changes, tmp_path):
+    (path := tmp_path / "graph.json").write_text(json.dumps({"colors": ["a", 7], "positive_edges": []}))
+    assert checker.read_instance(path)[1] == [{"a"}, {"7"}]
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+    with pytest.raises(ValueError):
+        checker.read_instance(path)
+
+
 def test_every_condition_has_a_forgery():
     calls = (
         node for node in ast.walk(ast.parse(Path(checker.__file__).read_text())) if isinstance(node, ast.Call)
     )
     reasons = [call.args[1].value for call in calls if getattr(call.func, "id", "") == "require"]
-    assert sorted(reasons) == sorted([*FORGERIES, "the proof is too large"])
+    assert sorted(reasons) == sorted([*FORGERIES, "the proof is too large", "a search is too wide"])
 
 
 def ranged(name, value):
