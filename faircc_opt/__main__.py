@@ -1,4 +1,4 @@
-from faircc_opt.cli import main
+from faircc_opt.cli import as_program
 
 if __name__ == "__main__":
-    main()
+    as_program()

@@ -35,8 +35,13 @@ class Rows:
         return table
 
 
-def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False) -> Rows:
-    """The rows of a feasible constraint. `plain` keeps only those of the textbook LP, `X @ a >= 0`."""
+def fairness_rows(
+    instance: Instance, fairness: Fairness, *, plain: bool = False, counted: bool = True
+) -> Rows:
+    """The rows of a feasible constraint. `plain` keeps only those of the textbook LP, `X @ a >= 0`.
+
+    Unless `counted`, the least counts are left out, which matter only where clusters are small.
+    """
     matrix, counts = fairness.matrix(instance), instance.palette_counts
     listed = set(map(tuple, matrix.tolist()))
     rows: list[tuple[Ints, Ints | int, int]] = []
@@ -48,7 +53,7 @@ def fairness_rows(instance: Instance, fairness: Fairness, *, plain: bool = False
         # The textbook LP does not know this, and gets a limit that the box implies.
         most = np.maximum(row, 0) if plain and negation not in listed else row
         rows.append((row, 0, int(most @ counts)))
-    if not plain and len(matrix) and len(counts) <= _MOST_PROPAGATED:
+    if counted and not plain and len(matrix) and len(counts) <= _MOST_PROPAGATED:
         rows += _least_count_rows(matrix, counts)
     complete = len(rows) <= _MOST_ROWS
     if not complete:

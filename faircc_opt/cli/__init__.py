@@ -5,8 +5,10 @@ import functools
 import gc
 import importlib
 import io
+import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -21,6 +23,7 @@ COMMANDS = (
     "solve", "bound", "check", "verify", "compare", "ratio", "worst-case", "hardness", "generate",
     "convert", "experiments", "demo", "compile",
 )  # fmt: skip
+_OBJECTS_PER_COLLECTION = 600_000  # more than the imports of a run make
 
 
 def _show_version(asked: bool) -> None:
@@ -54,10 +57,32 @@ def main(arguments: list[str] | None = None) -> None:
                 errors="backslashreplace"
             )  # a colour's name may not fit the terminal's code page
     # Imports make many objects that never become garbage, and scanning them is much of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
     asked = [name for name in (sys.argv[1:] if arguments is None else arguments)[:1] if name in COMMANDS]
     build_app(asked or COMMANDS)(arguments, prog_name="faircc")
+
+
+def as_program() -> None:
+    """`main`, for a process of its own.
+
+    Once the exit handlers have run, it skips taking the interpreter apart.
+    """
+    code: list[int] = []
+
+    def leave() -> None:
+        if code:
+            with suppress(OSError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(code[0])
+
+    atexit.register(leave)  # the first to be registered runs last
+    try:
+        main()
+    except SystemExit as stop:
+        code += [stop.code] if isinstance(stop.code, int) else []
+        raise
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:

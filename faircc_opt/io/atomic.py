@@ -1,7 +1,6 @@
 """Writing a file so that it is either whole or untouched."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -55,7 +54,7 @@ def _new_sibling(target: Path) -> Path:
         raise InputError(f"Cannot write {target}: it is a folder. Give a file name.")
     if target.exists() and not os.access(target, os.W_OK):
         raise InputError(f"Cannot write {target}: it is read-only. Choose another path.")
-    scratch = target.resolve().with_name(f".faircc-{secrets.token_hex(6)}{target.suffix}")
+    scratch = target.resolve().with_name(f".faircc-{os.urandom(6).hex()}{target.suffix}")
     scratch.touch(exist_ok=False)
     return scratch
 

@@ -92,12 +92,15 @@ class Breeder:
         return Member(self._anneal(graph, state, _cooling(first, sweeps), np.inf), canonical(state.label))
 
     def best_of_both(self, couple: tuple[Member, Member]) -> Member:
-        from faircc_opt.search.grafting import graft  # small graphs never need it
+        from faircc_opt.search.grafting import connected, graft  # small graphs never need it
 
         graph, state = self._graph, self._state()
         member, mate = sorted(couple, key=lambda each: -each.weight)
-        load(graph, state, member.labels)
-        graft(graph, state, mate.labels)
+        own, other = member.labels, mate.labels
+        if not (self.constrained or graph.default):  # parts that are joined for free would blur the regions
+            own, other = connected(graph, own), connected(graph, other)
+        load(graph, state, own)
+        graft(graph, state, other)
         return Member(self._anneal(graph, state, np.zeros(0), np.inf), canonical(state.label))
 
     def _by_levels(

@@ -33,6 +33,18 @@ def graft(graph: Graph, state: State, mate: Ints) -> None:
     _try_regions(graph, state, starts, nodes[np.argsort(regions, kind="stable")], labels, targets)
 
 
+def connected(graph: Graph, labels: Ints) -> Ints:
+    """Each cluster cut into the parts that its positive pairs connect.
+
+    That costs nothing, but may be unfair.
+    """
+    n, ends = len(labels), np.repeat(labels, np.diff(graph.starts))
+    inside = np.flatnonzero((ends == labels[graph.neighbors]) & (graph.excess + graph.default > 0))
+    starts = np.searchsorted(inside, graph.starts).astype(np.int32)
+    pairs = sparse.csr_array((np.ones(len(inside)), graph.neighbors[inside], starts), shape=(n, n))
+    return np.asarray(csgraph.connected_components(pairs, connection="strong")[1], dtype=np.int64)
+
+
 def _aligned(labels: Ints, mate: Ints, empty: Ints) -> Ints:
     """The mate's clusters as slots: the one that a cluster overlaps most, if that is mutual, else an empty
     one.

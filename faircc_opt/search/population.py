@@ -28,7 +28,7 @@ _FRUITLESS_RUNGS = 5
 _REGROUPING_SWEEPS = 16
 _MOST_SWEEPS = 1 << 18
 _DEEPENING = 4  # how much longer a restart anneals its first members, if longer annealing has paid
-_CONTRACTING_SHARES = (0.4, 0.1)  # of the children, on a sparse graph and on a dense one
+_CONTRACTING_SHARES = (0.4, 0.02)  # of the children, on a sparse graph and on a dense one
 
 
 def check_search_size(instance: Instance) -> None:

@@ -30,7 +30,7 @@ def low_rank_bounds(
 ) -> Iterator[Bound]:
     """One for each rung that is certified. The last takes the highest rank that the time allows."""
     n, rng, unit = instance.n, np.random.default_rng(seed), instance.mean_weight
-    rows = fairness_rows(instance, fairness, plain=True)
+    rows = fairness_rows(instance, fairness, counted=False)
     clusters = np.arange(n) if incumbent is None else incumbent
     order = np.lexsort((rng.random(n), clusters))
     places, spread = np.argsort(order), _spread(instance.color_ids[order], rng)
