@@ -9,8 +9,9 @@ import hashlib
 import inspect
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
@@ -95,7 +96,7 @@ class Kernel:
         """Take the code from disk, if it is there. A damaged file counts as none."""
         if not self._ready:
             try:
-                with event.install_listener("numba:compile", _Refusal(self.dispatcher)):
+                with _only_from_disk(self.dispatcher):
                     self.dispatcher.compile(_signature(self.py_func))
                 self._ready = True
             except _NotOnDisk:
@@ -184,6 +185,21 @@ def _source(file: str) -> bytes:
         return Path(file).read_bytes()
     except OSError:  # inside an archive
         return b""
+
+
+@contextmanager
+def _only_from_disk(dispatcher: Any) -> Iterator[None]:
+    """Before it reads a file, numba imports its whole compiler, which is a sixth of a short run.
+
+    Reading needs only its allocator. That is undocumented, so a numba that is built otherwise imports it all.
+    """
+    with event.install_listener("numba:compile", _Refusal(dispatcher)), ExitStack() as stack:
+        with suppress(AttributeError, ImportError, TypeError):
+            stack.enter_context(import_module("numba.core.compiler_lock").global_compiler_lock)
+            import_module("numba.core.runtime").rtsys.initialize(dispatcher.targetctx)
+            dispatcher.targetctx.refresh = lambda: None
+            stack.callback(delattr, dispatcher.targetctx, "refresh")
+        yield
 
 
 class _NotOnDisk(Exception):

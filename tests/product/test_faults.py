@@ -88,6 +88,7 @@ def test_a_small_run_loads_only_what_it_uses():
         "ortools",
         "matplotlib",
         "scipy.optimize",
+        "numba.np.arraymath",
         "faircc_opt.io.tables.building",
     }
 
