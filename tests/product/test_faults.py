@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 from faircc_opt import read, solve, write
@@ -100,6 +101,7 @@ def test_only_the_first_run_compiles(tmp_path):
     assert (second.stderr, second.returncode) == ("", 0)
 
 
+@pytest.mark.skipif(numba.version_info.short < (0, 62), reason="the cache's folders cannot be chosen")
 def test_no_writable_cache_folder_is_no_error(tmp_path):
     # Permissions do not bind root, so the only cache folder on offer is put under a file.
     (tmp_path / "file").touch()

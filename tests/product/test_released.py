@@ -51,7 +51,8 @@ def members(value):
 
 def offered(path):
     module, _, name = path.partition(":")
-    return {path + member: each for member, each in members(getattr(importlib.import_module(module), name))}
+    value = getattr(__import__(module, fromlist=[name]), name)  # as `from module import name` does
+    return {path + member: each for member, each in members(value)}
 
 
 def flags():
