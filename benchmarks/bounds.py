@@ -15,7 +15,7 @@ def gaps(harness):
         for case in harness.cases(suite):
             if not runs:
                 print_row(suite, "bound", "best known", "% gap", "wall", "MB")
-            if harness.best_known(case) is None:
+            if not case.proven:  # a reference cost may be far from the best
                 harness.solve(case, "search", SEARCH_LIMITS[suite])
             runs.append(run := harness.bound(case, "auto", limit))
             found.append(100 * (1 - run.lower_bound / harness.best_known(case)))

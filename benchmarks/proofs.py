@@ -11,8 +11,11 @@ def tables(harness):
         _beside_plain(harness, suite, harness.cases(suite))
     _beside_plain(harness, "network", harness.cases("hard/networks", "bitcoin"))
     for case in harness.cases("n990")[::5]:
-        run, size, check = harness.with_proof(case, _LIMIT, "bound")
-        print_row(case.name, run.lower_bound, check.lower_bound, size, check.wall)
+        plain, (_, size, check) = (
+            harness.bound(case, "auto", _LIMIT),
+            harness.with_proof(case, _LIMIT, "bound"),
+        )
+        print_row(case.name, plain.lower_bound, check.lower_bound, size, check.wall)
 
 
 def still_open(harness):
