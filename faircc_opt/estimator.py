@@ -1,6 +1,8 @@
 """Fair correlation clustering as a scikit-learn estimator. It needs the `sklearn` extra."""
 
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,6 +13,7 @@ from faircc_opt.io.source import Source
 from faircc_opt.io.tables import building, frames, rows, similarity
 from faircc_opt.io.tables.features import read_features
 from faircc_opt.model import Fairness, InputError, Instance, import_extra
+from faircc_opt.model.containers import by_node, unlabelled
 from faircc_opt.runtime.budget import available_threads
 from faircc_opt.solver.doors import solve
 
@@ -30,9 +33,10 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         ratio, share, max_share: the constraint, as for `Fairness.parse`. With none of them, each cluster
             mirrors the overall colour ratio.
         affinity: "gower" for rows of numbers and categories; "precomputed" for a square matrix of
-            similarities; "signed" for a square matrix of signed whole weights, as `Instance.from_adjacency`.
+            similarities; "signed" for a square matrix of signed weights, as `Instance.from_adjacency`.
         positive_share: the share of pairs, the most similar, that is positive.
         threshold: if given, pairs at least this similar are positive, whatever `positive_share` says.
+        keep_distance: weigh each pair by its similarity less the threshold, in place of +1 or -1.
         categorical: names or positions of columns whose numbers are codes.
         method, time_limit: as for `solve`.
         random_state: the seed.
@@ -53,6 +57,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         affinity: str = "gower",
         positive_share: float = similarity.DEFAULT_POSITIVE_SHARE,
         threshold: float | None = None,
+        keep_distance: bool = False,
         categorical: Any = None,
         method: str = "auto",
         time_limit: float = 60,
@@ -65,6 +70,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         self.affinity = affinity
         self.positive_share = positive_share
         self.threshold = threshold
+        self.keep_distance = keep_distance
         self.categorical = categorical
         self.method = method
         self.time_limit = time_limit
@@ -78,8 +84,12 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         fairness = self._fairness(sensitive_features)
         validate_data(self, X, skip_check_array=True)
         build = self._from_rows if self.affinity == "gower" else self._from_matrix
+        labels = _row_labels(X)
+        instance = build(X, _aligned(sensitive_features, labels))
+        if labels is not None:
+            instance = replace(instance, names=tuple(map(str, labels)), index=labels)
         self.result_ = solve(
-            build(X, sensitive_features),
+            instance,
             fairness,
             method=self.method,
             time_limit=self.time_limit,
@@ -128,7 +138,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
             array = check_array(X, dtype=None, accept_sparse="csc", ensure_all_finite=False)
             X = _columns(array.toarray() if hasattr(array, "toarray") else array)
         share, threshold = self._rule()
-        options = ReadOptions(positive_share=share, threshold=threshold)
+        options = ReadOptions(positive_share=share, threshold=threshold, keep_distance=self.keep_distance)
         table = frames.from_frame(Source(Path("X"), options), X, similarity.MAX_ROWS)
         named: Any = [self.categorical] if np.isscalar(self.categorical) else self.categorical
         every = range(len(table.header))
@@ -142,7 +152,7 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
         return building.signed(_nodes(len(table.lines), sensitive_features), features, options)[0]
 
     def _from_matrix(self, X: Any, sensitive_features: Any) -> Instance:
-        matrix = check_array(X, accept_sparse="csr")
+        matrix = check_array(unlabelled(X)[0], accept_sparse="csr")
         nodes = _nodes(matrix.shape[0], sensitive_features)
         if self.affinity == "signed":
             colors = [nodes.palette[i] for i in nodes.color_ids] if nodes.color_names else None
@@ -153,7 +163,25 @@ class FairCorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[mi
             np.allclose(matrix[u], matrix[:, u], atol=1e-6) for u in range(nodes.n)
         ):
             raise InputError(f"The similarities, of shape {matrix.shape}, must be a symmetric square matrix.")
+        if self.keep_distance:
+            share, threshold = self._rule()
+            options = ReadOptions(positive_share=share, threshold=threshold)
+            return building.with_distances(nodes, lambda: matrix.astype(np.float64), options)[0]
         return similarity.similarity_instance(nodes, matrix, *self._rule())
+
+
+def _row_labels(X: Any) -> list[Any] | None:
+    labels = list(X.index) if hasattr(X, "iloc") else None
+    return labels if labels and len(set(map(str, labels))) == len(labels) else None
+
+
+def _aligned(colors: Any, labels: list[Any] | None) -> Any:
+    """Colours that are labelled as the rows are, in the rows' order."""
+    if isinstance(colors, Mapping):
+        names = list(map(str, labels or range(len(colors))))
+        return by_node(colors, names, "sensitive_features", named=True)
+    own = _row_labels(colors)
+    return colors.loc[labels] if labels and own and set(labels) <= set(own) else colors
 
 
 def _columns(array: Any) -> dict[str, Any]:

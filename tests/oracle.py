@@ -1,5 +1,7 @@
 """Brute force and random cases for tests. The brute force shares no code with the solvers."""
 
+import math
+from fractions import Fraction
 from functools import cache
 from itertools import count
 
@@ -106,3 +108,37 @@ def _coloring(rng, model, size):
 def cases(max_nodes=8, **choices):
     """A Hypothesis strategy of (instance, fairness)."""
     return st.integers(0, 2**32 - 1).map(lambda seed: random_case(seed, max_nodes, **choices))
+
+
+REAL_KINDS = ("decimals", "normal", "thirds", "wide", "hard", "near ties", "tiny", "single")
+
+
+def real_case(seed, max_nodes=7, kind=None):
+    """`random_case`, with weights that are not whole."""
+    whole, fairness = random_case(seed, max_nodes)
+    rng, (pairs, weights) = np.random.default_rng(seed), whole.edges()
+    kind, size = kind or REAL_KINDS[seed % len(REAL_KINDS)], len(weights)
+    spread = weights * rng.random(size)
+    weights = {
+        "decimals": spread.round(2),
+        "normal": spread,
+        "thirds": weights / 3,
+        "wide": weights * 10 ** rng.uniform(-9, 7, size),
+        "hard": np.where(rng.random(size) < 0.15, np.sign(weights) * 1e9, spread),
+        "near ties": weights + 1e-8 * rng.random(size),
+        "tiny": spread * 1e-200,
+        "single": spread.astype(np.float32),
+    }[kind]
+    default = whole.default_weight * {"decimals": 0.25, "thirds": 1 / 3, "tiny": 1e-200}.get(kind, 0.7)
+    colors = [whole.palette[i] for i in whole.color_ids]
+    return Instance.from_edges(whole.n, pairs, weights, colors=colors, default_weight=default), fairness
+
+
+def exact_costs(instance, rows, meaning=repr):
+    """The cost of each row of labels as a Fraction. A float means its decimal, or with `float` its bits."""
+    u, v = np.triu_indices(instance.n, 1)
+    weights = [Fraction(meaning(weight)) for weight in instance.dense()[u, v].tolist()]
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    whole = np.array([int(weight * scale) for weight in weights], dtype=object)
+    wrong = (rows[:, u] == rows[:, v]) != (whole > 0)
+    return [Fraction(total, scale) for total in wrong.astype(object) @ abs(whole)]

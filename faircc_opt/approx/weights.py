@@ -18,6 +18,7 @@ _BLOCK_ENTRIES = 1 << 24
 
 def matching_weights(instance: Instance, rows: ArrayLike, columns: ArrayLike) -> Ints:
     """The paper's w(u, v) for each node number u in `rows` and v in `columns`."""
+    instance.check_whole()
     left, right = _node_numbers(rows, instance.n), _node_numbers(columns, instance.n)
     check_size("matching_weights", len(left) * len(right), MAX_ENTRIES, "Ask for a block at a time.", "pairs")
     # Sums of ones are exact in float32, and the instance's total weight is exact in float64.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from faircc_opt.model import Floats, Ints
+from faircc_opt.model import Amount, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +21,7 @@ class Bound:
         fractional: the relaxation's symmetric n-by-n matrix, 1 for together and 0 for apart. Unless
             `converged`, it may break its constraints.
         proof: from `faircc_opt.bound`, the content of a proof file, if one was asked for. Inside the solver,
-            the
-            certificates that it is written from.
+            the certificates that it is written from.
         guess: a clustering that the relaxation suggests. It need not be fair.
     """
 
@@ -34,7 +33,7 @@ class Bound:
     guess: Ints | None = field(default=None, repr=False)
 
     @property
-    def lower_bound(self) -> int:
+    def lower_bound(self) -> Amount:
         return rounded_up(self.value)
 
 

@@ -38,15 +38,18 @@ def command(
     started = CLOCK.now()
     from faircc_opt import solver
     from faircc_opt.io import atomic
-    from faircc_opt.model import choose_fairness
+    from faircc_opt.io.suffixes import check_suffix
+    from faircc_opt.model.fairness import choose_fairness, default_advice
+    from faircc_opt.model.text import amount_text
 
     if output is not None:
+        check_suffix(output, [".json"], "A bound")
         atomic.check_writable(output)
     loaded = inputs.load(path, fairness.parse(), seed)
     if output is not None:
         loaded.check_not_input(output)
     constraint = choose_fairness(loaded.instance, loaded.fairness)
-    for note in loaded.notes:
+    for note in loaded.notes + default_advice(loaded.instance, loaded.fairness):
         print_message(note)
     check_proof_path(proof, loaded, output)
     solver.prepare("auto")
@@ -63,7 +66,7 @@ def command(
         )
     seconds = CLOCK.now() - started
     document = {
-        "format_version": 1,
+        "format_version": 1 if loaded.instance.real is None else 2,
         "lower_bound": found.lower_bound,
         "value": found.value,
         "fairness": constraint.to_dict(),
@@ -82,6 +85,7 @@ def command(
         else:
             print_lines(
                 f"Constraint   {constraint}",
-                f"Lower bound  {found.lower_bound} ({_ENDINGS[found.details['stopped']]})",
+                f"Lower bound  {amount_text(found.lower_bound, down=True)} "
+                f"({_ENDINGS[found.details['stopped']]})",
                 f"Method       {found.method}, value {found.value:.3f}, {seconds:.2f} s",
             )

@@ -142,7 +142,9 @@ def single(values: Sequence[Item], what: str) -> Item | None:
 
 def given_flags(options: Any) -> list[str]:
     return [
-        f"--{f.name.replace('_', '-')}" for f in fields(options) if getattr(options, f.name) not in (None, [])
+        f"--{f.name.replace('_', '-')}"
+        for f in fields(options)
+        if getattr(options, f.name) not in (f.default, [])
     ]
 
 

@@ -19,30 +19,54 @@ def _table(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Tables")
 
 
+def _signs(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=_SIGNS)
+
+
+_SIGNS = "Scores into signs"
 Text = str | None
 
 
 @dataclass(frozen=True)
 class InputOptions:
     format: Annotated[
-        Text, _file("NAME", "json, pace, cplib, edges, matrix, graphml, gml, csv, excel or parquet.")
+        Text,
+        _file(
+            "NAME",
+            "json, pace, cplib, edges, matrix, graphml, gml, gexf, pajek, mtx, metis, csv, excel or parquet.",
+        ),
     ] = None
     colors: Annotated[Path | None, _file("FILE", "A graph's colours, as rows of: id colour.")] = None
-    default_weight: Annotated[int | None, _file("W", "The weight of unlisted pairs: 0 or less.")] = None
+    default_weight: Annotated[float | None, _file("W", "The weight of unlisted pairs: 0 or less.")] = None
     weights: Annotated[Text, _file("NAME", "The edge attribute or column with the weights; or none.")] = None
+    ends: Annotated[Text, _file("A,B", "An edge list's columns of nodes, by name or position.")] = None
+    merge: Annotated[Text, _file("RULE", "For a pair that repeats: sum, mean, min, max, first or last.")] = (
+        None
+    )
     weight_scale: Annotated[float | None, _file("FACTOR", "Multiply the weights by this, and round.")] = None
     encoding: Annotated[Text, _file("NAME", "The code page of a file that is not Unicode.")] = None
     delimiter: Annotated[Text, _file("MARK", "What separates cells: a character, tab or space.")] = None
     decimal: Annotated[Text, _file("MARK", "The decimal mark: point or comma.")] = None
     missing: Annotated[Text, _file("A,B", "Cells that mean no value, in place of ?, NA and such.")] = None
+    no_header: Annotated[
+        bool, typer.Option("--no-header", help="The first row is data.", rich_help_panel="Reading files")
+    ] = False
+    positive_share: Annotated[
+        float | None, _signs("SHARE", "This share of pairs, the most similar, is positive. For tables: 0.25.")
+    ] = None
+    threshold: Annotated[float | None, _signs("T", "The least score or similarity of a positive pair.")] = (
+        None
+    )
+    keep_distance: Annotated[
+        bool,
+        typer.Option(
+            "--keep-distance", help="Weigh each pair by its score less the threshold.", rich_help_panel=_SIGNS
+        ),
+    ] = False
     color_column: Annotated[Text, _table("NAME", "The sensitive column, or a graph's node attribute.")] = None
     id_column: Annotated[Text, _table("NAME", "The column that names the rows.")] = None
     features: Annotated[Text, _table("A,B", "The columns to compare. Default: all others.")] = None
     categorical: Annotated[Text, _table("A,B", "Columns whose numbers are codes, not amounts.")] = None
-    positive_share: Annotated[
-        float | None, _table("SHARE", "This share of pairs, the most similar, is positive. Default: 0.25.")
-    ] = None
-    threshold: Annotated[float | None, _table("T", "The least similarity of a positive pair: 0 to 1.")] = None
     sample: Annotated[int | None, _table("N", "Use N random rows, in counts that can be fair.")] = None
     keep_colors: Annotated[Text, _table("A,B", "Use only the rows of these colours.")] = None
     sheet: Annotated[Text, _table("NAME", "The sheet of an Excel workbook.")] = None

@@ -62,9 +62,11 @@ def write_outputs(study: Study, paths: Iterable[Path]) -> None:
 
 def check_proof_path(path: Path | None, loaded: "Loaded", output: Path | None) -> None:
     from faircc_opt.io.atomic import check_writable
+    from faircc_opt.io.suffixes import check_proof_suffix
     from faircc_opt.model import InputError
 
     if path is not None:
+        check_proof_suffix(path)
         loaded.check_not_input(path)
         check_writable(path)
         if output is not None and output.resolve() == path.resolve():

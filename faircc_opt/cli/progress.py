@@ -27,8 +27,8 @@ class _Standing:
     def __init__(self) -> None:
         self._start = CLOCK.now()
         self._stage = "starting"
-        self._cost: int | None = None
-        self._bound: int | None = None
+        self._cost: float | None = None
+        self._bound: float | None = None
 
     def update(self, progress: "Progress") -> None:
         self._stage = progress.stage
@@ -37,7 +37,7 @@ class _Standing:
 
     def __str__(self) -> str:
         known = {"cost": self._cost, "lower bound": self._bound}
-        figures = "".join(f", {name} {value}" for name, value in known.items() if value is not None)
+        figures = "".join(f", {name} {value:.10g}" for name, value in known.items() if value is not None)
         return f"{CLOCK.now() - self._start:.0f} s: {self._stage}{figures}"
 
 

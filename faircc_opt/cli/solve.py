@@ -63,7 +63,7 @@ def command(
     with live_progress() as progress:
         result = solver.solve(
             loaded.instance,
-            constraint,
+            loaded.fairness,
             method=method.lower(),
             time_limit=time_left(time_limit, started),
             seed=seed,

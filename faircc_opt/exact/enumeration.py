@@ -16,7 +16,7 @@ def enumerate_optimum(instance: Instance, fairness: Fairness, budget: Budget, se
     n = instance.n
     limits.ENUMERATION.check("Enumeration", n)
     subsets = (np.arange(1 << n)[:, None] >> np.arange(n)) & 1
-    inside = ((subsets @ instance.dense()) * subsets).sum(axis=1) // 2
+    inside = ((subsets @ instance.dense(np.int32)) * subsets).sum(axis=1) // 2
     fair = (subsets @ fairness.matrix(instance)[:, instance.color_ids].T >= 0).all(axis=1)
     best, first = np.zeros((2, 1 << n), dtype=np.int64)
     _best_partitions(np.where(fair, inside, _IMPOSSIBLE), best, first)

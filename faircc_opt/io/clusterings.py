@@ -49,7 +49,7 @@ def read_result(
     `table` has the rows that the instance was built from, if any.
     """
     source = Source(Path(path), ReadOptions(encoding=encoding))
-    if Path(path).suffix.lower() == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]])', source.text):
+    if source.suffix == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]])', source.text):
         return _json_claim(source, instance)
     check_node_lines(source)
     top = (fields for _, fields in islice(records(source), HEADER_ROWS) if len(fields) > 1)
@@ -159,7 +159,8 @@ def _json_claim(source: Source, instance: Instance) -> Claim:
         _numbered([labels[row] for row in order]),
         cost=_claimed(source, document, "cost", (int, float), "a number"),
         lower_bound=_claimed(source, document, "lower_bound", (int, float), "a number"),
-        status=folded(_claimed(source, document, "status", (str,), "optimal or feasible") or "") or None,
+        status=folded(_claimed(source, document, "status", (str,), "optimal, feasible or unfair") or "")
+        or None,
         fair=_claimed(source, document, "fair", (bool,), "true or false"),
         fairness=stored_fairness(source, document.get("fairness")),
         notes=tuple(source.notes),

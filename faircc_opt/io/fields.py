@@ -28,7 +28,7 @@ def records(source: Source, is_data: Callable[[list[str]], bool] | None = None) 
     A line that starts like a comment is skipped unless `is_data` claims it, since ids may be any text.
     """
     split = _splitter(source)
-    guarded = source.path.suffix.lower() in SHEET_DELIMITERS and "'" in source.text
+    guarded = source.suffix in SHEET_DELIMITERS and "'" in source.text
     doubt = None
     commented = any(mark in source.text for mark in _COMMENTS)
     for number, line in source.lines():
@@ -81,7 +81,7 @@ def delimiter_of(source: Source) -> str:
         if 2 * sum(mark in line for line in sample) > len(sample):
             # In "7 red,blue" the space separates, and in "7, red" or "New York,red" the comma does.
             spaced = all(" " in line and f"{mark} " not in line and f" {mark}" not in line for line in sample)
-            if not spaced or source.path.suffix.lower() == ".csv":
+            if not spaced or source.suffix == ".csv":
                 return mark
     return "\t" if tabbed else " "
 

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import math
 import re
 from collections import Counter
 from typing import Any
@@ -61,6 +62,13 @@ def check_version(source: Source, document: dict[str, Any], newest: int) -> None
 def whole_number(value: Any) -> int | None:
     """3 for 3 or 3.0; None for anything else, true and "3" included."""
     return int(value) if type(value) is int or (type(value) is float and value.is_integer()) else None
+
+
+def real_number(value: Any) -> float | None:
+    """A finite number, as an int if it is whole; None for anything else."""
+    if type(value) is float and math.isfinite(value) and not value.is_integer():
+        return value
+    return whole_number(value)
 
 
 def stored_fairness(source: Source, value: Any) -> Fairness | None:

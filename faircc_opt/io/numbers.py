@@ -50,6 +50,11 @@ def parse_number(text: str, mark: str) -> float | None:
     return -value if signs and signs != ["+"] else value
 
 
+def is_number(text: str) -> bool:
+    """Under either decimal mark."""
+    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+
+
 class Readings:
     """Distinct cells under both decimal marks, from which the right mark is then chosen."""
 

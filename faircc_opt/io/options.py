@@ -2,19 +2,20 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
 from faircc_opt.errors import InputError
+from faircc_opt.model.pairs import check_rule
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Names: TypeAlias = str | Sequence[str]
 
 TABLE_ONLY = (
-    "id_column", "features", "categorical", "positive_share", "threshold", "sample", "keep_colors", "sheet",
-    "header_line", "date_format",
+    "id_column", "features", "categorical", "sample", "keep_colors", "sheet", "header_line", "date_format",
 )  # fmt: skip
+GRAPH_ONLY = ("colors", "default_weight", "weights", "weight_scale", "ends", "merge")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -28,7 +29,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     missing: Names | None = None
-    default_weight: int | None = None
+    default_weight: float | None = None
     weights: str | None = None
     weight_scale: float | None = None
     color_column: Names | None = None
@@ -42,6 +43,10 @@ class ReadOptions:
     sheet: str | None = None
     header_line: int | None = None
     date_format: str | None = None
+    ends: Names | None = None
+    merge: str | None = None
+    keep_distance: bool = False
+    no_header: bool = False
 
     def __post_init__(self) -> None:
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
@@ -50,6 +55,17 @@ class ReadOptions:
             raise InputError(f"--decimal is {self.decimal!r}. Give point or comma.")
         if self.weight_scale is not None and not 0 < self.weight_scale < math.inf:
             raise InputError(f"--weight-scale is {self.weight_scale}. Give a positive number, such as 100.")
+        check_rule(self.merge)
+        if self.positive_share is not None and self.threshold is not None:
+            raise InputError("--positive-share and --threshold both set the signs. Give only one.")
+        if self.positive_share is not None and not 0 <= self.positive_share <= 1:
+            raise InputError(
+                f"--positive-share is {self.positive_share}. Give a number from 0 to 1, such as 0.25."
+            )
+        if self.threshold is not None and not math.isfinite(self.threshold):
+            raise InputError(f"--threshold is {self.threshold}. Give a number, such as 0.5.")
+        if self.no_header and self.header_line is not None:
+            raise InputError("--no-header and --header-line contradict each other. Give only one.")
         for name in ("sample", "header_line"):
             if (value := getattr(self, name)) is not None and not (value >= 1 and value % 1 == 0):
                 raise InputError(f"{flag(name)} is {value}. Give a whole number, 1 or more.")
@@ -62,9 +78,16 @@ class ReadOptions:
     def decimal_mark(self) -> str | None:
         return None if self.decimal is None else {"point": ".", "comma": ","}.get(self.decimal, self.decimal)
 
+    @property
+    def has_scores(self) -> bool:
+        """Whether a rule turns scores into signs."""
+        return self.threshold is not None or self.positive_share is not None
+
     def given(self, names: Sequence[str]) -> list[str]:
         """The flags, among the options `names`, that are set."""
-        return [flag(f.name) for f in fields(self) if f.name in names and getattr(self, f.name) is not None]
+        return [
+            flag(f.name) for f in fields(self) if f.name in names and getattr(self, f.name) is not f.default
+        ]
 
 
 def flag(name: str) -> str:
@@ -74,7 +97,7 @@ def flag(name: str) -> str:
 def split_names(names: Names | None, known: Sequence[str] = ()) -> list[str]:
     """A list from `a,b`. A comma inside one of the `known` names does not split it."""
     if not isinstance(names, str):
-        return [] if names is None else [str(name) for name in names]
+        return [] if names is None else list(map(str, names if isinstance(names, Iterable) else [names]))
     whole, pieces, found = {name.casefold() for name in known}, names.split(","), []
     while pieces:
         ends = (k for k in range(len(pieces), 1, -1) if ",".join(pieces[:k]).strip().casefold() in whole)

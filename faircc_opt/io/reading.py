@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,10 @@ from faircc_opt.io import clusterings, results
 from faircc_opt.io.detection import TABLE_FORMATS, detect_format
 from faircc_opt.io.fields import SHEET_DELIMITERS
 from faircc_opt.io.graphs.reading import read_graph
-from faircc_opt.io.options import FilePath, ReadOptions
+from faircc_opt.io.options import GRAPH_ONLY, FilePath, ReadOptions
 from faircc_opt.io.source import Source
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Fairness, InputError, Instance, Result
-
-_GRAPH_ONLY = ("colors", "default_weight", "weights", "weight_scale")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +87,7 @@ def read(
 
 def read_table(data: Any, **options: Any) -> Instance:
     """`Instance.from_table`. Text is taken for a table even if it could pass for a graph."""
-    if isinstance(data, str | os.PathLike) and Path(data).suffix.lower() in SHEET_DELIMITERS:
+    if isinstance(data, str | os.PathLike) and Source(Path(data)).suffix in SHEET_DELIMITERS:
         options.setdefault("format", "csv")
     return _warned(load(data, **options), stacklevel=4)
 
@@ -114,11 +112,16 @@ def _load_table(
     else:
         readers = {"csv": delimited.read_delimited, "excel": excel.read_excel, "parquet": frames.read_parquet}
         table = readers[format](source, building.wanted_columns(source.options), most_rows)
-    if flags := source.options.given(_GRAPH_ONLY):
+    if flags := source.options.given(GRAPH_ONLY):
         raise source.error(
             f"{flags[0]} is for graphs, and this is read as a table. Drop it, or name the --format."
         )
     built = building.build_instance(table, fairness, seed, names)
+    if names is not None and built.details["id_column"] is None:
+        index = list(frame.index)
+        built = built._replace(
+            instance=replace(built.instance, index=[index[row - 1] for row in built.details["rows"]])
+        )
     details = {"format": format, "notes": source.notes} | built.details
     files = () if format == "frame" else (source.path,)
     return Loaded(

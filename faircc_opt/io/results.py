@@ -10,15 +10,13 @@ from faircc_opt.io.cells import folded
 from faircc_opt.io.fields import SHEET_DELIMITERS, records_text
 from faircc_opt.io.graphs.assembly import numbering
 from faircc_opt.io.options import FilePath
+from faircc_opt.io.suffixes import check_suffix
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import InputError, Result
+from faircc_opt.model import Result
 
 
 def check_result_path(path: FilePath) -> None:
-    if Path(path).suffix.lower() in (".xlsx", ".xls", ".parquet"):
-        raise InputError(
-            f"Cannot write a result as {Path(path).suffix}. End the name in .csv, .tsv or .json."
-        )
+    check_suffix(path, (".csv", ".tsv", ".json"), "A result")
     atomic.check_writable(path)
 
 

@@ -1,13 +1,16 @@
 """The one place where a file's bytes become text, and where a message gets its place in that file."""
 
 import codecs
+import importlib
+import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import IO
 
-from faircc_opt.errors import InputError, check_size
+from faircc_opt.errors import InputError, TooLargeError, check_size
 from faircc_opt.io.options import FilePath, ReadOptions
 
 MAX_BYTES = 300_000_000
@@ -20,7 +23,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_ARCHIVES = (b"PK\x03\x04", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
+_PACKED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](?:1AY|\x17rE))|(?P<lzma>\xfd7zXZ)")
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+_BYTES_FIX = "Work on a part of it, or build the instance in Python with Instance.from_edges or .from_table."
+_MOST_SWELLING = 10_000  # times its packed size; only text that repeats without end comes near
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}encoding=["']((?!utf)[-\w]+)["']""", re.IGNORECASE)
 
 
@@ -50,34 +57,67 @@ class Source:
         check_size(f"{self.path}: the reader", size, limit, fix, unit)
 
     def check_bytes(self, limit: int, fix: str) -> None:
+        """Refuse a larger file before it is read, and a larger content before it is parsed."""
         self.check_size(self.path.stat().st_size if self.path.is_file() else 0, limit, "bytes", fix)
+        self.check_size(len(self.data), limit, "bytes", fix)
 
     def check_lines(self, records: int, fix: str) -> None:
         """Refuse more lines than `records` and their headings need. Counting is far quicker than reading."""
         if (lines := self.text.count("\n")) > records + _HEADING_LINES:
             self.check_size(lines, records, "lines", fix)
 
+    @property
+    def suffix(self) -> str:
+        """In lower case, and less that of a compression."""
+        packed = self.path.suffix.lower() in PACKED_SUFFIXES
+        return (Path(self.path.stem) if packed else self.path).suffix.lower()
+
     @cached_property
     def data(self) -> bytes:
-        fix = "Work on a part of it, or build the instance in Python with Instance.from_edges or .from_table."
+        """The content, unpacked."""
         try:
-            self.check_bytes(MAX_BYTES, fix)
+            if self.path.is_file():
+                self.check_size(self.path.stat().st_size, MAX_BYTES, "bytes", _BYTES_FIX)
             with self.path.open("rb") as file:
-                if self.path.is_file():
-                    return file.read()
-                chunks, size = [], 0
-                while chunk := file.read(_CHUNK):  # a pipe tells no size, and may never end
-                    chunks.append(chunk)
-                    self.check_size(size := size + len(chunk), MAX_BYTES, "bytes", fix)
-                return b"".join(chunks)
+                data = file.read() if self.path.is_file() else self._limited(file, MAX_BYTES, "bytes")
         except OSError as error:
             raise InputError(f"Cannot read {self.path}: {error.strerror}. Check the path.") from error
+        if not (packed := _PACKED.match(data)):
+            return data
+        try:
+            with importlib.import_module(str(packed.lastgroup)).open(raw := io.BytesIO(data)) as file:
+                limit = min(MAX_BYTES, _CHUNK + _MOST_SWELLING * len(data))
+                return self._limited(file, limit, "unpacked bytes", lambda: raw.tell() / len(data))
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # each library has errors of its own
+            raise self.error(f"cannot unpack it ({error}). Check that the file is whole.") from error
+
+    def _limited(
+        self, file: IO[bytes], limit: int, unit: str, share_read: Callable[[], float] = lambda: 1
+    ) -> bytes:
+        """A stream tells no size, and may never end.
+
+        One that is on course for twice the limit is refused early.
+        """
+        chunks, size = [], 0
+        while chunk := file.read(_CHUNK):
+            chunks.append(chunk)
+            size += len(chunk)
+            if size > limit or (size > limit / 20 and size > 2 * limit * share_read()):
+                raise TooLargeError(
+                    f"{self.path}: the reader takes up to {limit:,} {unit} of it, and it has more. "
+                    f"{_BYTES_FIX}"
+                )
+        return b"".join(chunks)
 
     @cached_property
     def text(self) -> str:
         """The content, with every line ending as a line feed and no byte-order mark."""
-        if self.data.startswith(_ARCHIVES):
-            raise self.error("this is a compressed file. Unpack it first.")
+        if self.data.startswith(_ARCHIVES) or self.data[257:262] == b"ustar" or _PACKED.match(self.data):
+            raise self.error(
+                "this is an archive. Unpack it first: only gzip, bzip2 and xz of one file are read."
+            )
         text = self._decoded().replace("\ufeff", "").rstrip("\x1a\x00")
         if "\x00" in text:
             line = text.count("\n", 0, text.index("\x00")) + 1

@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from faircc_opt.io import atomic
-from faircc_opt.io.detection import GRAPH_FORMATS, SUFFIXES, format_named
+from faircc_opt.io.detection import SUFFIXES, WRITTEN_FORMATS, format_named
 from faircc_opt.io.fields import check_plain_names, records_text
 from faircc_opt.io.graphs import assembly, cplib, edge_list, instance_json, markup, matrix, pace
 from faircc_opt.io.graphs.colors import color_cells
 from faircc_opt.io.node_values import HEADER_ROWS, header_columns
 from faircc_opt.io.options import FilePath, Names, split_names
 from faircc_opt.io.source import MAX_BYTES, listing, shown
+from faircc_opt.io.suffixes import TEXT_SUFFIXES, check_suffix
 from faircc_opt.model import InputError, Instance, check_size
 
 _PARTS = ("colors", "names", "fairness")
@@ -22,12 +23,15 @@ _TOO_LARGE = "Write a --sample, or solve the input as it is."
 def output_format(path: FilePath, format: str | None) -> str:
     suffix = Path(path).suffix.lower()
     chosen = format_named(format) if format else SUFFIXES.get(suffix, None if suffix else "json")
-    if chosen not in GRAPH_FORMATS:
-        suffixes = [suffix for suffix, name in SUFFIXES.items() if name in GRAPH_FORMATS]
+    if chosen not in WRITTEN_FORMATS:
+        suffixes = [suffix for suffix, name in SUFFIXES.items() if name in WRITTEN_FORMATS]
         raise InputError(
             f"Cannot tell which graph format to write to {path}. End its name in one of {listing(suffixes)}; "
-            f"or, in convert, pass --to with one of {listing(GRAPH_FORMATS)}."
+            f"or, in convert, pass --to with one of {listing(WRITTEN_FORMATS)}."
         )
+    check_suffix(
+        path, [*TEXT_SUFFIXES, *(own for own, name in SUFFIXES.items() if name == chosen)], f"A {chosen} file"
+    )
     return chosen
 
 
@@ -85,7 +89,7 @@ def _without(instance: Instance, parts: Iterable[str]) -> Instance:
         if part not in _PARTS:
             raise InputError(f"Cannot drop {shown(part)}. The parts are {listing(_PARTS)}.")
         if part == "names":
-            instance = replace(instance, names=tuple(assembly.numbering(instance.n, 0)))
+            instance = replace(instance, names=tuple(assembly.numbering(instance.n, 0)), index=None)
         else:
             instance = instance.with_colors(None) if part == "colors" else instance.with_fairness(None)
     return instance
@@ -126,6 +130,7 @@ def _write_colors(instance: Instance, path: Path, graph_path: Path) -> None:
         raise InputError(
             f"There are no colours to write to {path}. Drop --output-colors, or add --colors FILE."
         )
+    check_suffix(path, TEXT_SUFFIXES, "A colour file")
     if path.resolve() == graph_path.resolve():
         raise InputError(f"The graph and its colours would both go to {path}. Give two paths.")
     check_plain_names(instance.names)

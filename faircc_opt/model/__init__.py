@@ -10,7 +10,7 @@ from faircc_opt.errors import (
     check_size,
     import_extra,
 )
-from faircc_opt.model.arrays import Bools, Floats, Ints
+from faircc_opt.model.arrays import Amount, Bools, Floats, Ints
 from faircc_opt.model.clustering import canonical, members
 from faircc_opt.model.fairness import Fairness, PaperForm, choose_fairness
 from faircc_opt.model.instance import Instance
@@ -18,6 +18,7 @@ from faircc_opt.model.result import Answer, Result
 from faircc_opt.runtime.budget import Budget, Progress
 
 __all__ = [
+    "Amount",
     "Answer",
     "Bools",
     "Budget",

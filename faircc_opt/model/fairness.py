@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -206,6 +207,20 @@ def choose_fairness(instance: ColoredNodes, fairness: Fairness | str | None) -> 
     if fairness is not None and not isinstance(fairness, Fairness):
         raise InputError(f"The constraint is {fairness!r}. Give text such as '1:2', or Fairness.parse(...).")
     return (fairness or instance.fairness or Fairness.default(instance.color_counts)).resolve(instance)
+
+
+def default_advice(instance: ColoredNodes, fairness: Fairness | str | None) -> tuple[str, ...]:
+    """A note if groups overlap and no constraint is given: ratios among them mostly leave one cluster."""
+    if fairness is not None or instance.fairness is not None or not instance.overlapping:
+        return ()
+    counts = instance.color_counts
+    color = min(sorted(counts), key=lambda name: abs(2 * counts[name] - instance.n))
+    share = counts[color] / instance.n
+    bounds = f"{color}={math.floor(80 * share) / 100:g}-{min(100, math.ceil(125 * share)) / 100:g}"
+    return (
+        "Groups overlap, and the default ratios among them may allow only one cluster. Bound the shares that "
+        f"matter, as in --share {shlex.quote(bounds)}, or pass --max-share or --ratio none.",
+    )
 
 
 def _rarest_first(color_counts: Mapping[str, int]) -> list[str]:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from scipy import sparse
 
 from faircc_opt.errors import InputError
-from faircc_opt.model import validation
+from faircc_opt.model import containers, pairs, validation
 from faircc_opt.model.adjacency import Adjacency
-from faircc_opt.model.arrays import Ints
+from faircc_opt.model.arrays import Amount, Ints
 from faircc_opt.model.clustering import canonical
 from faircc_opt.model.fairness import Fairness
+from faircc_opt.model.real import Grid, RealWeights
 
 _OUTLIER = 10  # times the median size
 _BLOCK_ENTRIES = 1 << 16  # few enough to stay in the processor's cache
@@ -24,13 +26,13 @@ _BLOCK_ENTRIES = 1 << 16  # few enough to stay in the processor's cache
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Node names, colours, and a signed integer weight for every pair of nodes.
+    """Node names, colours, and a signed weight for every pair of nodes.
 
     Build one with a `from_*` method or `read`; the constructor trusts its arguments.
 
     Attributes:
-        excess: symmetric int32 CSR array with sorted indices, no diagonal and no stored zero.
-            The weight of a pair is `default_weight` plus its entry here.
+        excess: symmetric CSR array with sorted indices, no diagonal and no stored zero; int32 unless the
+            weights are real. The weight of a pair is `default_weight` plus its entry here.
         default_weight: the weight of unlisted pairs: -1 in the paper's complete graphs, 0 in general
             graphs, never positive.
         palette: the distinct sets of colours that nodes have. Each set holds one colour, unless groups
@@ -38,14 +40,18 @@ class Instance:
         color_ids: each node's index into `palette`.
         names: each node's name.
         fairness: the constraint stored with the instance, if any.
+        real: the weights, if some are not whole. The engines then work `on_grid`.
+        index: the nodes' own labels, if they came from a graph or a DataFrame.
     """
 
     excess: sparse.csr_array
-    default_weight: int
+    default_weight: Amount
     palette: tuple[tuple[str, ...], ...]
     color_ids: Ints
     names: tuple[str, ...]
     fairness: Fairness | None = None
+    real: RealWeights | None = None
+    index: Sequence[Hashable] | None = None
 
     @classmethod
     def from_edges(
@@ -56,18 +62,25 @@ class Instance:
         *,
         colors: Iterable[Any] | None = None,
         names: Iterable[Any] | None = None,
-        default_weight: int = -1,
+        default_weight: float = -1,
         fairness: Fairness | None = None,
+        merge: str | None = None,
     ) -> Instance:
         """Build from 0-based pairs, of weight +1 unless `weights` says otherwise.
 
-        A node's entry in `colors` is one colour, or a list of colours when groups overlap.
+        A node's entry in `colors` is one colour, or a list of colours when groups overlap. A dict, Series or
+        DataFrame of colours goes by node. `merge` joins the weights of a pair that repeats: sum, mean, min,
+        max, first or last.
         """
         validation.check_node_count(n)
         labels = validation.node_names(names, n)
+        if hasattr(names, "iloc") and hasattr(colors, "iloc"):  # two columns of one table
+            rows = validation.node_names(map(str, cast(Any, names).index), n, distinct=False)
+            colors = containers.by_node(colors, rows, "colours", named=False)
+        colors = containers.by_node(colors, labels, "colours", named=names is not None)
         palette, color_ids = validation.encode_colors(colors, labels)
-        excess = validation.excess_matrix(labels, edges, weights, default_weight)
-        return cls(excess, int(default_weight), palette, color_ids, labels, fairness)
+        excess, default, real = pairs.stored(labels, edges, weights, default_weight, merge)
+        return cls(excess, default, palette, color_ids, labels, fairness, real)
 
     @classmethod
     def from_adjacency(
@@ -76,38 +89,74 @@ class Instance:
         colors: Iterable[Any] | None = None,
         *,
         names: Iterable[Any] | None = None,
-        default_weight: int | None = None,
+        default_weight: float | None = None,
+        merge: str | None = None,
     ) -> Instance:
-        """Build from a symmetric matrix, dense or SciPy sparse. The diagonal is ignored.
+        """Build from a symmetric matrix: dense, SciPy sparse, or a DataFrame, whose labels name the nodes.
 
-        Zeros weigh `default_weight`. Left out, that is -1 for a matrix of zeros and ones, which is read
-        as the positive pairs of a complete graph, and 0 for any other matrix.
+        The diagonal is ignored. Zeros weigh `default_weight`. Left out, that is -1 for a matrix of zeros and
+        ones, which is read as the positive pairs of a complete graph, and 0 for any other matrix.
         """
-        n, edges, weights = validation.matrix_entries(matrix)
-        default = validation.implied_default(weights) if default_weight is None else default_weight
-        return cls.from_edges(n, edges, weights, colors=colors, names=names, default_weight=default)
+        listed = containers.of_matrix(matrix, merge)
+        if listed.labels is not None:
+            own = list(map(str, listed.labels))
+            colors = containers.by_node(
+                colors, own, "colours", named=True, strict=own != list(map(str, range(listed.n)))
+            )
+        implied = pairs.implied_default(listed.weights)
+        return cls._of(listed, colors, names, default_weight, implied, None)
 
     @classmethod
     def from_networkx(
         cls,
         graph: Any,
-        color: Hashable | None = "color",
+        color: Any = "color",
         *,
         weight: Hashable | None = None,
-        default_weight: int | None = None,
+        default_weight: float | None = None,
+        merge: str | None = None,
     ) -> Instance:
-        """Build from a NetworkX graph whose nodes carry the attribute `color` (None for no colours).
+        """Build from a NetworkX or igraph graph. `color` is a node attribute, the colours by node, or None.
 
         Edges are the positive pairs of a complete graph, unless `weight` names an edge attribute with
         signed weights. Non-edges weigh `default_weight`: -1 without `weight`, and 0 with it.
         """
-        colors = validation.node_attribute(graph, color)
-        edges, weights = validation.graph_edges(graph, weight)
-        if default_weight is None:
-            default_weight = -1 if weight is None else 0
-        return cls.from_edges(
-            len(graph), edges, weights, colors=colors, names=graph.nodes, default_weight=default_weight
+        is_name = isinstance(color, Hashable)
+        listed = containers.of_graph(graph, color if is_name else None, weight)
+        own = validation.node_names(listed.labels, listed.n)
+        colors = (
+            listed.colors if is_name else containers.by_node(color, own, "colours", named=True, strict=True)
         )
+        return cls._of(listed, colors, None, default_weight, -1 if weight is None else 0, merge)
+
+    from_igraph = from_networkx
+
+    @classmethod
+    def _of(
+        cls,
+        listed: containers.Listed,
+        colors: Any,
+        names: Any,
+        default: float | None,
+        implied: int,
+        merge: str | None,
+    ) -> Instance:
+        instance = cls.from_edges(
+            listed.n,
+            listed.edges,
+            listed.weights,
+            colors=colors,
+            names=listed.labels if names is None else names,
+            default_weight=implied if default is None else default,
+            merge=merge,
+        )
+        if default is None and implied == 0 and instance.listed_pairs and instance.excess.data.min() > 0:
+            warnings.warn(
+                "No pair is negative, so one cluster of all nodes is trivially optimal. Subtract a threshold "
+                "from the weights, or pass default_weight=-1 to make unlisted pairs negative.",
+                stacklevel=3,
+            )
+        return replace(instance, index=listed.labels if names is None else None)
 
     @classmethod
     def from_table(
@@ -187,11 +236,12 @@ class Instance:
     @cached_property
     def complete_unweighted(self) -> bool:
         """Whether every pair weighs +1 or -1, as the paper's guarantees require."""
-        return bool((abs(self.distinct_weights) == 1).all())
+        return self.real is None and bool((abs(self.distinct_weights) == 1).all())
 
     @cached_property
     def mean_weight(self) -> float:
         """The mean size of the weights that are not 0, or 1 if all are. A few huge ones count for less."""
+        self.check_whole()
         step = 1 + self.excess.nnz // _BLOCK_ENTRIES
         sizes = np.abs(np.append(self.excess.data[::step] + self.default_weight, self.default_weight))
         counts = np.append(np.full(len(sizes) - 1, step), self.n * (self.n - 1) - self.excess.nnz) * (
@@ -205,23 +255,36 @@ class Instance:
 
     @cached_property
     def adjacency(self) -> Adjacency:
+        self.check_whole()
         return Adjacency.of(self.excess, self.default_weight)
 
-    def edges(self) -> tuple[Ints, Ints]:
+    def edges(self) -> tuple[Ints, NDArray[Any]]:
         """The listed pairs as sorted rows (u, v) with u < v, and their weights."""
+        if self.real is not None:
+            return self.real.pairs.copy(), self.real.weights.copy()
         upper = sparse.triu(self.excess, k=1, format="coo")
         return np.column_stack([upper.row, upper.col]), upper.data.astype(np.int64) + self.default_weight
 
     def dense(self, dtype: DTypeLike = np.int64) -> NDArray[Any]:
-        """A new n-by-n matrix of weights, with a zero diagonal."""
-        matrix: NDArray[Any] = self.excess.astype(dtype).toarray()
-        matrix += self.default_weight
+        """A new n-by-n matrix of weights, with a zero diagonal. For real weights, int64 means float64."""
+        matrix: NDArray[Any]
+        if self.real is None:
+            matrix = self.excess.astype(dtype).toarray()
+            matrix += self.default_weight
+        else:
+            if np.dtype(dtype) != np.int64 and np.dtype(dtype).kind != "f":
+                self.check_whole()
+            dtype = np.float64 if np.dtype(dtype) == np.int64 else dtype
+            matrix, (u, v) = np.full((self.n, self.n), self.default_weight, dtype), self.real.pairs.T
+            matrix[u, v] = matrix[v, u] = self.real.weights
         np.fill_diagonal(matrix, 0)
         return matrix
 
-    def cost(self, labels: ArrayLike) -> int:
+    def cost(self, labels: ArrayLike) -> Amount:
         """The weight of positive pairs cut, plus the absolute weight of negative pairs joined."""
         numbers = self._checked(labels).astype(np.int32)
+        if self.real is not None:
+            return self.real.cost(numbers)
         sizes = np.bincount(numbers)
         joined = self.default_weight * int((sizes * (sizes - 1)).sum())
         starts, step = self.excess.indptr, max(1, _BLOCK_ENTRIES * self.n // max(1, self.excess.nnz))
@@ -243,11 +306,34 @@ class Instance:
     def subgraph(self, nodes: Sequence[int] | Ints) -> Instance:
         """The instance induced on distinct `nodes`, in that order, with no stored constraint."""
         chosen = np.asarray(nodes, dtype=np.int64)
-        excess = self.excess[chosen][:, chosen]
-        excess.sort_indices()
         used, color_ids = np.unique(self.color_ids[chosen], return_inverse=True)
-        palette = tuple(self.palette[i] for i in used)
-        return Instance(excess, self.default_weight, palette, color_ids, tuple(self.names[i] for i in chosen))
+        palette, names = tuple(self.palette[i] for i in used), tuple(self.names[i] for i in chosen)
+        index = None if self.index is None else [self.index[i] for i in chosen.tolist()]
+        if self.real is None:
+            excess, default, real = self.excess[chosen][:, chosen], self.default_weight, None
+            excess.sort_indices()
+        else:
+            place = np.full(self.n, -1)
+            place[chosen] = np.arange(len(chosen))
+            ends = place[self.real.pairs]
+            kept = (ends >= 0).all(axis=1)
+            excess, default, real = pairs.stored(
+                names, ends[kept], self.real.weights[kept], self.default_weight, None
+            )
+        return Instance(excess, default, palette, color_ids, names, None, real, index)
+
+    def on_grid(self, grid: Grid | None = None) -> Instance:
+        """The instance as the engines see it: with whole weights, in steps of one unit."""
+        if self.real is None:
+            return self
+        steps = (grid or self.real.grid()).steps
+        excess = pairs.symmetric(self.n, self.real.pairs, (steps[:-1] - steps[-1]).astype(np.int32))
+        return replace(self, excess=excess, default_weight=int(steps[-1]), real=None)
+
+    def check_whole(self) -> None:
+        """Stop an engine that was called directly, as it would mix two units."""
+        if self.real is not None:
+            raise InputError("This needs whole weights. Call solve or bound, or pass instance.on_grid().")
 
     def capped(self, cap: int) -> Instance:
         """The instance with no weight above `cap` in size. No cost rises, or falls from `cap` to below it.
@@ -263,6 +349,7 @@ class Instance:
         return replace(self, excess=excess, default_weight=default)
 
     def with_colors(self, colors: Iterable[Any] | None) -> Instance:
+        colors = containers.by_node(colors, self.names, "colours", named=True, strict=self.index is not None)
         palette, color_ids = validation.encode_colors(colors, self.names)
         return replace(self, palette=palette, color_ids=color_ids)
 
@@ -271,10 +358,12 @@ class Instance:
 
     def _weight_blocks(self) -> Iterator[Ints]:
         """The weights of the listed pairs, each twice, with no copy of them all."""
+        self.check_whole()
         for first in range(0, self.excess.nnz, _BLOCK_ENTRIES):
             yield self.excess.data[first : first + _BLOCK_ENTRIES] + self.default_weight
 
     def _checked(self, labels: ArrayLike) -> Ints:
+        labels = containers.by_node(labels, self.names, "labels", named=True)
         if np.shape(labels) != (self.n,):
             raise InputError(f"There are {np.size(labels)} labels for {self.n} nodes. Give one per node.")
         return canonical(labels)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from faircc_opt.model.arrays import Ints
+from faircc_opt.errors import InputError, import_extra
+from faircc_opt.model.arrays import Amount, Ints
 from faircc_opt.model.clustering import canonical, members
 from faircc_opt.model.fairness import Fairness
 from faircc_opt.model.instance import Instance
-from faircc_opt.model.text import printable
+from faircc_opt.model.text import amount_text, printable, proven_text
 
-RESULT_FORMAT_VERSION = 1
+RESULT_FORMAT_VERSION = 2  # for real weights; a result with whole ones is still of version 1
 _CLUSTERS_SHOWN = 12
 
 
@@ -23,24 +24,26 @@ class Answer:
     """What an algorithm hands back. `details` holds JSON values, and `notes` sentences for the user."""
 
     labels: Ints
-    lower_bound: int = 0
+    lower_bound: Amount = 0
     details: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     proof: Any = None  # what is behind the bound, in the method's own form, if it was asked to keep that
+    tolerance: float = 0.0  # the gap that the rounding of real weights has left in a finished proof
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """A clustering whose cost and fairness were recomputed from its labels.
 
-    No fair clustering of the instance costs less than `lower_bound`.
+    No fair clustering of the instance costs less than `lower_bound`. With real weights, `optimal` allows
+    the two to differ by `tolerance`.
     """
 
     instance: Instance = field(repr=False)
     fairness: Fairness
     labels: Ints = field(repr=False)
-    cost: int
-    lower_bound: int
+    cost: Amount
+    lower_bound: Amount
     fair: bool
     method: str
     seed: int
@@ -49,6 +52,7 @@ class Result:
     notes: tuple[str, ...] = ()
     interrupted: bool = False
     proof: bytes = field(default=b"", repr=False)  # the content of a proof file, if one was asked for
+    tolerance: float = 0.0
 
     @classmethod
     def checked(
@@ -66,17 +70,17 @@ class Result:
         cost, fair = instance.cost(labels), fairness.is_fair(instance, labels)
         if fair and answer.lower_bound > cost:
             raise AssertionError(f"Bug in {method}: bound {answer.lower_bound} exceeds a fair cost, {cost}.")
-        bound = min(cost, max(0, int(answer.lower_bound)))  # only an unfair clustering can cost less
-        extras = (dict(answer.details), answer.notes, interrupted)
+        bound = min(cost, type(cost)(max(0, answer.lower_bound)))  # only an unfair clustering can cost less
+        extras = (dict(answer.details), answer.notes, interrupted, b"", answer.tolerance)
         return cls(instance, fairness, labels, cost, bound, fair, method, seed, seconds, *extras)
 
     @property
     def optimal(self) -> bool:
-        return self.fair and self.cost == self.lower_bound
+        return self.fair and bool(self.cost - self.lower_bound <= self.tolerance)
 
     @property
     def status(self) -> str:
-        return "optimal" if self.optimal else "feasible"
+        return "optimal" if self.optimal else "feasible" if self.fair else "unfair"
 
     @property
     def gap(self) -> float:
@@ -92,14 +96,44 @@ class Result:
         table = self.instance.cluster_counts(self.labels) @ self.instance.membership.T
         return [dict(zip(self.instance.color_names, row, strict=True)) for row in table.tolist()]
 
+    def to_series(self) -> Any:
+        """Each node's cluster as a pandas Series, under the labels that the nodes came with."""
+        pandas = import_extra("pandas", "tables", "A Series")
+        index = pandas.Index(self._node_labels(), tupleize_cols=False)
+        return pandas.Series(self.labels, index=index, name="cluster")
+
+    def annotate(self, graph: Any, attribute: Hashable = "cluster") -> None:
+        """Set each node's cluster as an attribute in the NetworkX or igraph graph that it came from."""
+        is_igraph = hasattr(graph, "get_edgelist")
+        nodes = graph.vs if is_igraph else graph.nodes
+        keys = (
+            nodes["name"]
+            if is_igraph and "name" in nodes.attributes()
+            else range(len(nodes))
+            if is_igraph
+            else nodes
+        )
+        found = {str(key): place if is_igraph else key for place, key in enumerate(keys)}
+        for name in (name for name in self.instance.names if name not in found):
+            raise InputError(f"The graph has no node {name!r}. Give the one that was solved.")
+        for name, label in zip(self.instance.names, self.labels.tolist(), strict=True):
+            nodes[found[name]][attribute] = label
+
+    def _node_labels(self) -> list[Hashable]:
+        names = self.instance.names
+        numbered = all(name == str(node) for node, name in enumerate(names))
+        return list(self.instance.index or (range(len(names)) if numbered else names))
+
     def to_dict(self) -> dict[str, Any]:
         """The result JSON."""
+        is_real = self.instance.real is not None
         return {
-            "format_version": RESULT_FORMAT_VERSION,
+            "format_version": RESULT_FORMAT_VERSION if is_real else 1,
             "status": self.status,
             "cost": self.cost,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            **({"tolerance": self.tolerance} if is_real else {}),
             "fair": self.fair,
             "fairness": self.fairness.to_dict(),
             "method": self.method,
@@ -113,11 +147,10 @@ class Result:
 
     def summary(self) -> str:
         """A few lines for a person: the constraint, the interval and the largest clusters."""
-        verdict = "proven optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
         lines = [
             f"Constraint   {self.fairness}",
-            f"Cost         {self.cost} ({verdict if self.fair else 'NOT FAIR: it breaks the constraint'})",
-            f"Lower bound  {self.lower_bound}",
+            f"Cost         {amount_text(self.cost)} ({self.verdict()})",
+            *([f"Lower bound  {amount_text(self.lower_bound, down=True)}"] if self.fair else []),
             f"Method       {self.method}, seed {self.seed}, {self.seconds:.2f} s"
             + (", interrupted" if self.interrupted else ""),
             *self._matching_lines(),
@@ -125,6 +158,18 @@ class Result:
             *self._cluster_lines(),
         ]
         return "\n".join(map(printable, lines))
+
+    def verdict(self) -> str:
+        """The status, in words."""
+        if not self.fair:
+            return "NOT FAIR: it breaks the constraint"
+        if not self.optimal:
+            return (
+                f"not proven optimal, gap {self.gap:.2%}"
+                if self.gap >= 5e-5
+                else f"not proven optimal, gap {self.gap:.1e}"
+            )
+        return proven_text("proven optimal", self.tolerance)
 
     def _matching_lines(self) -> list[str]:
         facts = self.details

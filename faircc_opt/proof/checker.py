@@ -15,6 +15,7 @@ import re
 import sys
 import zlib
 from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -22,7 +23,7 @@ import numpy as np
 
 Array = Any  # of whole numbers or booleans
 
-FORMAT, VERSION = "faircc-proof", 1
+FORMAT, VERSIONS = "faircc-proof", ("1", "2")
 TRIVIAL, SPLIT, DECIDED, RELAXATION, PRICES, SCAN = range(6)  # the rules
 STAR, CYCLE, TOGETHER, APART = range(4)  # the inequalities of a relaxation
 PRUNED, GOES_ON, DEFERRED = -1, -2, -3  # what follows a node of a search, if not a branching
@@ -32,6 +33,7 @@ MOST_STATES = 1 << 25  # open subtrees times nodes; and the nodes of a level, or
 MOST_BYTES = 1 << 33  # of a proof, unpacked
 MOST_PRICED_NODES, MOST_DENSE_NODES = 1_000, 50_000
 SAFE = 1 << 60  # up to seven numbers below this size can be added in int64
+BAD_INPUT = (OSError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
 
 
 class InvalidError(Exception):
@@ -103,22 +105,28 @@ class Reader:
 
 
 class Graph(NamedTuple):
-    """Each listed pair once, with u > v.
-
-    All others weigh `default` <= 0. No weight passes 10^9, nor n 2^21.
-    """
+    """Each listed pair once, with u > v. All others weigh `default` <= 0. Weights are multiples of `unit`."""
 
     n: int
     u: Array
     v: Array
     weights: Array
     default: int
+    unit: Fraction = Fraction(1)  # if it is 1, no weight passes 10^9
+
+    @classmethod
+    def real(cls, n: int, u: Array, v: Array, weights: list[float], default: float) -> "Graph":
+        """Each weight means the shortest decimal that gives its float."""
+        kept = [k for k in np.lexsort((u, v)).tolist() if weights[k] != default]
+        exact = [Fraction(repr(weight)) for weight in (*(weights[k] for k in kept), default)]
+        scale = math.lcm(*{weight.denominator for weight in exact})
+        whole = np.array([int(weight * scale) for weight in exact], object if scale > 1 else np.int64)
+        return cls(n, u[kept], v[kept], whole[:-1], int(whole[-1]), Fraction(1, scale))
 
     def joined(self, labels: Array) -> int:
         inside, sizes = labels[self.u] == labels[self.v], np.bincount(labels)
-        return total(self.weights[inside]) + self.default * (
-            total(sizes * (sizes - 1)) // 2 - int(inside.sum())
-        )
+        unlisted = total(sizes * (sizes - 1)) // 2 - int(inside.sum())
+        return total(self.weights[inside]) + self.default * unlisted
 
     def positive_total(self) -> int:
         return total(self.weights[self.weights > 0])
@@ -254,10 +262,8 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
             require(
                 sum(a != b for a, b in subtree.separated()) == groups * (groups - 1), "a pair is undecided"
             )
-            require(
-                graph.joined(subtree.group) < target or not rules.fair(subtree.group),
-                "a clustering is better",
-            )
+            is_better = graph.joined(subtree.group) >= target and rules.fair(subtree.group)
+            require(not is_better, "a clustering is better")
         elif rule == RELAXATION:
             check_relaxation(reader, graph, rules, subtree, target)
         else:
@@ -271,10 +277,8 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
                 sets = reader.array(count := reader.number(0, MOST_PRICED_NODES), graph.n, low=0, high=1)
                 require((sets.sum(axis=1) % 2).all(), "a set is not odd")
                 bonuses = reader.array(count, low=0)
-                profits, gap = (
-                    profits + times(times(subtree.listed, sets.T) % 2, bonuses),
-                    gap - total(bonuses),
-                )
+                profits = profits + times(times(subtree.listed, sets.T) % 2, bonuses)
+                gap -= total(bonuses)
             require((profits <= 0).all(), "a cluster has a profit")
             if gap >= 0:
                 subtrees.append(subtree.keeping(typed(profits, size(profits) + gap) >= -gap))
@@ -324,10 +328,8 @@ def inequality_terms(reader: Reader, n: int, subtree: Subtree) -> tuple[Array, A
             signs, own = np.append(np.full(length - 1, -1), 1), length - 2
         else:
             one, other = np.triu_indices(length, 1)
-            signs, own = (
-                np.where((one > 0) | (kind == TOGETHER), 1, -1),
-                {STAR: 1, TOGETHER: -1, APART: 0}[kind],
-            )
+            signs = np.where((one > 0) | (kind == TOGETHER), 1, -1)
+            own = {STAR: 1, TOGETHER: -1, APART: 0}[kind]
         for a, b in subtree.group[nodes].tolist() if kind in (TOGETHER, APART) else ():
             require(
                 a == b if kind == TOGETHER else (a, b) in separated, "an inequality assumes an undecided pair"
@@ -381,10 +383,8 @@ def list_clusters(
         merged[a, b] = -min(penalties[a], penalties[b]) if a != b else merged[a, b]
     charged = times(groups.T, prices)[:, None]
     form = np.block([[scaled(merged, scale), -charged], [-charged.T, np.zeros((1, 1), np.int64)]])
-    rows, known = (
-        reader.array(count := reader.number(0, 4096), k),
-        set(map(tuple, times(node_rows, groups).tolist())),
-    )
+    rows = reader.array(count := reader.number(0, 4096), k)
+    known = set(map(tuple, times(node_rows, groups).tolist()))
     require(all(tuple(row) in known for row in rows.tolist()), "a row is no fairness row")
     equal = np.array([tuple(row) in known for row in (-rows).tolist()], bool)
     pending, found = [(np.full(k, -1), np.hstack([rows, np.zeros((count, 1), np.int64)]), equal)], []
@@ -424,10 +424,8 @@ def search(reader: Reader, form: Array, rows: Array, equal: Array, floor: int) -
     signed = (fair[~equal] >= 0).all() and (coupled[np.ix_(~equal, ~equal)] >= 0).all()
     require(signed, "an inequality has a negative multiplier")
     neither, shares = np.zeros((2, k, k), np.int64)
-    neither[lower], shares[lower] = (
-        reader.array(len(lower[0]), low=0),
-        reader.array(len(lower[0]), low=0, high=SHARES),
-    )
+    neither[lower] = reader.array(len(lower[0]), low=0)
+    shares[lower] = reader.array(len(lower[0]), low=0, high=SHARES)
     products = scaled(times(rows.T, fair + times(coupled, rows)), quantum)
     curved = times(rows[:, :k].T, times(np.diag((-coupled.diagonal()).clip(0)), rows[:, :k]))
     gram = times(factor, factor.T) + 2 * curved + ridge * np.eye(k, dtype=np.int64)
@@ -473,40 +471,48 @@ def search(reader: Reader, form: Array, rows: Array, equal: Array, floor: int) -
 class Statement(NamedTuple):
     """What a proof has shown."""
 
-    lower_bound: int
-    cost: int | None  # of the clustering in the proof, which is fair
+    lower_bound: float
+    cost: float | None  # of the clustering in the proof, which is fair
     constraint: Any  # as the proof gives it
     text: str
 
 
 def check(graph: Graph, colors: list[frozenset[str]], path: str | Path) -> Statement:
-    """Check a proof file for a graph whose nodes have these colours.
-
-    Raises InvalidError if it proves nothing.
-    """
+    """Check a proof file for a graph with these colours. Raises InvalidError if it proves nothing."""
     with Path(path).open("rb") as packed, gzip.GzipFile(fileobj=packed) as file:
         try:
             header = json.loads(file.readline(1 << 20))
-            require(
-                [header["format"], repr(header["format_version"])] == [FORMAT, str(VERSION)],
-                "this is no proof of version 1",
-            )
+            known = header["format"] == FORMAT and repr(header["format_version"]) in VERSIONS
+            require(known, "this is no proof of version 1 or 2")
             return check_claims(Reader(file), graph, colors, header)
-        except (OSError, EOFError, zlib.error, ValueError, TypeError, LookupError, RecursionError) as error:
+        except (*BAD_INPUT, EOFError, zlib.error) as error:
             raise InvalidError(f"the file is damaged, or is no proof ({str(error)[:80]!a})") from error
         except MemoryError as error:
             raise InvalidError("the check ran out of memory") from error
 
 
-def check_claims(reader: Reader, graph: Graph, colors: list[frozenset[str]], header: Any) -> Statement:
-    n, (rules, words) = graph.n, fairness_rules(colors, header["constraint"])
+def on_grid(reader: Reader, true: Graph, numerator: int, denominator: int) -> Graph:
+    """Whole steps of a unit, of no other sign or larger size than the weights. So no cost is larger."""
+    unit, steps = Fraction(numerator, denominator), reader.array(len(true.u) + 1, low=-(10**9), high=10**9)
+    weights = np.array([*true.weights.tolist(), true.default], object)
+    above, below = (unit / true.unit).as_integer_ratio()
+    within = (steps * weights >= 0) & (abs(steps).astype(object) * above <= abs(weights) * below)
+    require(unit > 0 and within.all(), "the grid overstates a weight")
+    return Graph(true.n, true.u, true.v, steps[:-1], int(steps[-1]), unit)
+
+
+def check_claims(reader: Reader, true: Graph, colors: list[frozenset[str]], header: Any) -> Statement:
+    n, (rules, words) = true.n, fairness_rules(colors, header["constraint"])
+    require((header["format_version"] == 1) == (true.unit == 1), "the proof is for other weights")
+    graph = true if true.unit == 1 else on_grid(reader, true, *header["unit"])
+    shown: Any = int if true.unit == 1 else float
     require(reader.number(0) == n, "the proof is for another number of nodes")
     require(rules.fair(np.zeros(n, np.int64)), "no clustering meets the constraint")
     bound, cost = reader.number(0), None
     if reader.number(0, 1):
         labels = reader.array(n, low=0, high=n - 1)
         require(rules.fair(labels), "the clustering is not fair")
-        cost = graph.positive_total() - graph.joined(labels)
+        cost = shown((true.positive_total() - true.joined(labels)) * true.unit)
     if count := reader.number(0, n):  # a clustering costs at least what it costs inside disjoint parts
         bounds, part = reader.array(count, low=0), reader.array(n, low=-1, high=count - 1)
         require(total(bounds) >= bound, "the bounds of the parts fall short")
@@ -522,15 +528,20 @@ def check_claims(reader: Reader, graph: Graph, colors: list[frozenset[str]], hea
     else:
         check_tree(reader, graph, rules, bound)
     require(not reader.file.read(1), "the proof goes on past its end")
-    counts = Counter(name for entry in colors for name in entry)
+    counts, bound = Counter(name for entry in colors for name in entry), shown(bound * graph.unit)
+    default = shown(true.default * true.unit)
     lines = [
-        f"Graph        {n} nodes; {len(graph.u)} listed pairs; every other pair weighs {graph.default}",
+        f"Graph        {n} nodes; {len(true.u)} listed pairs; every other pair weighs {default}",
         f"Colours      {', '.join(f'{name!a}: {counts[name]}' for name in sorted(counts)) or 'none'}",
         f"Constraint   {words}",
         f"Verified     no clustering that meets the constraint costs less than {bound}",
     ]
     if cost is not None:
-        verdict = ", so it is optimal" if cost == bound else ""
+        verdict = (
+            ", so it is optimal"
+            if cost == bound
+            else f", which is {cost - bound:.3g} more" * (shown is float)
+        )
         lines.append(f"Verified     the proof's clustering meets it and costs {cost}{verdict}")
     return Statement(bound, cost, header["constraint"], "\n".join(lines))
 
@@ -542,13 +553,16 @@ def read_instance(path: str | Path) -> tuple[Graph, list[frozenset[str]]]:
     listed = [[*edge, *sign] for key, sign in signs.items() for edge in document.get(key) or []]
     default = document.get("default_weight", -1 if all(edge[2] == 1 for edge in listed) else 0)
     n = document.get("n", len(document.get("colors") or document.get("names") or ()))
-    if not (signs.keys() & document.keys() and document.get("format_version", 1) == 1 and 0 <= n <= 1 << 21):
-        raise ValueError("this is no instance of version 1 and up to 2^21 nodes")
+    version = repr(document.get("format_version", 1))
+    if not (signs.keys() & document.keys() and version in VERSIONS and type(n) is int and 0 <= n <= 1 << 21):
+        raise ValueError("this is no instance of version 1 or 2 and up to 2^21 nodes")
     cells = document.get("colors") or [[]] * n
     colors = [cell if isinstance(cell, list) else [cell] for cell in cells]
-    if not all(type(each) is int and abs(each) <= 10**9 for edge in [*listed, [default]] for each in edge):
-        raise ValueError("nodes and weights must be whole numbers of up to 10^9")
-    u, v, weights = np.array(listed, np.int64).reshape(len(listed), 3).T
+    weights, ends = [weight for _, _, weight in listed], [end for edge in listed for end in edge[:2]]
+    numeric = all(type(each) in (int, float) and abs(each) <= 10**9 for each in (*weights, default))
+    if not (numeric and all(type(end) is int for end in ends)):
+        raise ValueError("nodes must be whole numbers, and weights numbers of up to 10^9")
+    u, v = np.array(ends, np.int64).reshape(len(listed), 2).T
     u, v = np.maximum(u, v), np.minimum(u, v)
     if default > 0 or not isinstance(cells, list) or len(cells) != n or ((v < 0) | (v == u) | (u >= n)).any():
         raise ValueError("the node count, a pair or the default weight is out of range")
@@ -562,7 +576,10 @@ def read_instance(path: str | Path) -> tuple[Graph, list[frozenset[str]]]:
     )
     if not (plain and all(type(name) in (str, int) for entry in colors for name in entry)):
         raise ValueError("a colour may be read in more than one way")
-    return Graph(n, u, v, weights, default), [frozenset(map(str, entry)) for entry in colors]
+    graph = Graph(n, u, v, np.array(weights, np.int64), default)
+    if float in map(type, (*weights, default)):
+        graph = Graph.real(n, u, v, weights, default)
+    return graph, [frozenset(map(str, entry)) for entry in colors]
 
 
 def main(arguments: list[str]) -> int:
@@ -573,7 +590,7 @@ def main(arguments: list[str]) -> int:
     except InvalidError as error:
         print(f"FAILED       {error}")
         return 1
-    except (OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+    except BAD_INPUT as error:
         print(f"Error: {error}. Give instance JSON from `faircc convert`, and a proof.", file=sys.stderr)
         return 2
     return 0

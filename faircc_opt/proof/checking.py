@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from faircc_opt.model import Fairness, InputError, Instance, choose_fairness
+from faircc_opt.model import Amount, Fairness, InputError, Instance, choose_fairness
+from faircc_opt.model.real import TOLERATED
 from faircc_opt.model.terms import Ratio, Share
 from faircc_opt.model.text import printable
 from faircc_opt.proof import checker
@@ -25,19 +26,35 @@ class Checked:
 
     valid: bool
     text: str
-    lower_bound: int | None = None
-    cost: int | None = None
+    lower_bound: Amount | None = None
+    cost: Amount | None = None
     fairness: Fairness | None = None
 
     @property
     def optimal(self) -> bool:
-        return self.valid and self.cost == self.lower_bound
+        return (
+            self.valid and self.cost is not None and self.tolerance <= TOLERATED * self.cost * self._is_real
+        )
+
+    @property
+    def tolerance(self) -> float:
+        """How far the cost lies above the bound. With real weights, `optimal` allows what rounding leaves."""
+        return float((self.cost or 0) - (self.lower_bound or 0))
+
+    @property
+    def _is_real(self) -> bool:
+        return isinstance(self.lower_bound, float)
 
     def to_dict(self) -> dict[str, Any]:
-        shown = {"valid": self.valid, "lower_bound": self.lower_bound, "optimal": self.optimal}
+        shown: dict[str, Any] = {
+            "valid": self.valid,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+        }
+        shown |= {"tolerance": self.tolerance} if self._is_real and self.optimal else {}
         shown |= {} if self.cost is None else {"cost": self.cost}
         return {
-            "format_version": 1,
+            "format_version": 2 if self._is_real else 1,
             **shown,
             "fairness": self.fairness and self.fairness.to_dict(),
             "statement": self.text,
@@ -52,6 +69,8 @@ def check(
     pairs, weights = instance.edges()
     lower, higher = pairs.astype(np.int64).T
     graph = checker.Graph(instance.n, higher, lower, weights, instance.default_weight)
+    if instance.real is not None:
+        graph = checker.Graph.real(instance.n, higher, lower, weights.tolist(), instance.default_weight)
     palette = [frozenset(entry) for entry in instance.palette]
     try:
         shown = checker.check(graph, [palette[color] for color in instance.color_ids.tolist()], Path(proof))

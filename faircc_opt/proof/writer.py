@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from faircc_opt.exact.branch_price.pricing.record import FORCED, Block, narrowes
 from faircc_opt.exact.branch_price.trail import Priced, Trail, TreeProof
 from faircc_opt.exact.steps import cost_step, round_up
 from faircc_opt.model import Fairness, Instance, Ints, canonical
+from faircc_opt.model.real import Grid
 from faircc_opt.proof import checker
 
 Entry = tuple[str, Ints]
@@ -34,7 +36,7 @@ def header(fairness: Fairness) -> dict[str, Any]:
         "shares": shares,
         "max_share": None if cap is None else cap.as_integer_ratio(),
     }
-    return {"format": checker.FORMAT, "format_version": checker.VERSION, "constraint": constraint}
+    return {"format": checker.FORMAT, "format_version": 1, "constraint": constraint}
 
 
 def encoded(first_line: dict[str, Any], arrays: Iterable[Entry]) -> bytes:
@@ -49,9 +51,20 @@ def encoded(first_line: dict[str, Any], arrays: Iterable[Entry]) -> bytes:
     return file.getvalue()
 
 
-def proof_file(instance: Instance, fairness: Fairness, bound: int, labels: Ints | None, kept: Any) -> bytes:
-    """`kept` is the `proof` of an `Answer` or a `Bound` with this lower bound."""
-    return encoded(header(fairness), entries(instance, fairness, bound, labels, kept))
+def proof_file(
+    instance: Instance,
+    fairness: Fairness,
+    bound: int,
+    labels: Ints | None,
+    kept: Any,
+    grid: Grid | None = None,
+) -> bytes:
+    """`kept` is the `proof` of an `Answer` or a `Bound` with this lower bound, in steps of any `grid`."""
+    arrays = entries(instance.on_grid(grid), fairness, bound, labels, kept)
+    if grid is None:
+        return encoded(header(fairness), arrays)
+    first_line = header(fairness) | {"format_version": 2, "unit": grid.unit.as_integer_ratio()}
+    return encoded(first_line, chain([("steps", grid.steps)], arrays))
 
 
 def entries(

@@ -20,8 +20,8 @@ class Progress:
     """What a run is doing, and the cost or valid lower bound that it has just reached."""
 
     stage: str
-    cost: int | None = None
-    lower_bound: int | None = None
+    cost: float | None = None
+    lower_bound: float | None = None
 
 
 def available_threads() -> int:
@@ -87,6 +87,17 @@ class Budget:
         """A part with all the time left, which also ends once `end` is set."""
         part = self.part()
         part._ends = (*self._ends, end)
+        return part
+
+    def in_units(self, value: Callable[[float], float]) -> Budget:
+        """A part whose listener gets the `value` of each cost and bound."""
+        part, listener = self.part(), self._progress
+        if listener is not None:
+            part._progress = lambda seen: listener(
+                Progress(
+                    seen.stage, *(None if x is None else value(x) for x in (seen.cost, seen.lower_bound))
+                )
+            )
         return part
 
     def report(self, stage: str, *, cost: int | None = None, lower_bound: int | None = None) -> None:

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.model import Fairness, InputError, Instance, Ints, Result, choose_fairness
+from faircc_opt.model.fairness import default_advice
 from faircc_opt.runtime.budget import Budget, Progress
 from faircc_opt.runtime.exports import imported
+from faircc_opt.solver.grids import OnGrid, answer_in_units, bound_in_units
 from faircc_opt.solver.methods import ANCHOR_STEPS, METHODS, Method
 
 if TYPE_CHECKING:
@@ -48,14 +50,13 @@ def solve(
         proof: a path, to write a proof of the lower bound that `check` can verify; or True, to get it only as
             the result's `proof`.
     """
-    fairness = _admit(instance, fairness, seed)
-    _admitted(method, instance, proof)
+    constraint = _admit(instance, fairness, seed)
     prepare(method)
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
-        return run(
+        result = run(
             instance,
-            fairness,
+            constraint,
             budget,
             method=method,
             seed=seed,
@@ -63,6 +64,7 @@ def solve(
             best_anchor=best_anchor,
             proof=proof,
         )
+    return replace(result, notes=result.notes + default_advice(instance, fairness))
 
 
 def run(
@@ -83,7 +85,10 @@ def run(
         options = {"anchor_step": anchor_step_named(anchor_step or "best-pivot"), "best_anchor": best_anchor}
     elif anchor_step is not None or best_anchor:
         raise InputError(f"The method {method} has no anchor step. Add --method matching.")
-    answer = _admitted(method, instance, proof).load()(instance, fairness, budget, seed=seed, **options)
+    engine = _admitted(method, instance, proof).load()
+    answer = answer_in_units(
+        instance, fairness, budget, lambda whole, part: engine(whole, fairness, part, seed=seed, **options)
+    )
     seconds, interrupted = budget.elapsed(), budget.interrupted
     result = Result.checked(
         instance, fairness, answer, method=method, seed=int(seed), seconds=seconds, interrupted=interrupted
@@ -114,14 +119,19 @@ def bound(
     from faircc_opt import bounds
     from faircc_opt.solver.portfolio import best_bound
 
-    fairness = _admit(instance, fairness, seed)
+    constraint = _admit(instance, fairness, seed)
     _check_choice("bound method", method, bounds.METHODS)
     _check_proof_path(proof)
     prepare("auto")
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
-        found = best_bound(instance, fairness, budget, method, seed, bool(proof))
-        content = _proof(proof, instance, fairness, found.lower_bound, None, found.proof) if proof else b""
+        found = bound_in_units(
+            instance,
+            constraint,
+            budget,
+            lambda whole, part: best_bound(whole, constraint, part, method, seed, bool(proof)),
+        )
+        content = _proof(proof, instance, constraint, found.lower_bound, None, found.proof) if proof else b""
     return replace(found, proof=content, guess=None)
 
 
@@ -153,7 +163,9 @@ def _admitted(name: str, instance: Instance, proof: ProofFile) -> Method:
 def _check_proof_path(proof: ProofFile) -> None:
     if isinstance(proof, str | os.PathLike):
         from faircc_opt.io.atomic import check_writable
+        from faircc_opt.io.suffixes import check_proof_suffix
 
+        check_proof_suffix(proof)
         check_writable(proof)
 
 
@@ -163,7 +175,8 @@ def _proof(
     from faircc_opt.io.atomic import write_bytes
     from faircc_opt.proof.writer import proof_file
 
-    content = proof_file(instance, fairness, bound, labels, kept)
+    grid, bound, kept = kept if isinstance(kept, OnGrid) else (None, bound, kept)
+    content = proof_file(instance, fairness, bound, labels, kept, grid)
     if isinstance(path, str | os.PathLike):
         write_bytes(path, content)
     return content

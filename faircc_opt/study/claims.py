@@ -58,7 +58,7 @@ def tight(form: PaperForm, a: Value) -> Value:
 def charge(form: PaperForm, anchor_cost: int, matching_weight: int) -> Fraction:
     """`s^2 C + (s + 1) w(M) / 2`: what the proof charges the cost to. It needs no optimum."""
     s = form.largest_fairlet
-    return s * s * anchor_cost + Fraction((s + 1) * matching_weight, 2)
+    return s * s * Fraction(anchor_cost) + (s + 1) * Fraction(matching_weight) / 2
 
 
 def factors(form: PaperForm, a: Interval) -> dict[str, Interval | None]:

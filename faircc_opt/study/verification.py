@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from faircc_opt.io import Claim
-from faircc_opt.model import Fairness, Instance, Ints, members
+from faircc_opt.model import Amount, Fairness, Instance, Ints, members
+from faircc_opt.model.real import TOLERATED
 from faircc_opt.proof.checking import Checked
 from faircc_opt.runtime.budget import Budget
 
@@ -15,18 +16,18 @@ from faircc_opt.runtime.budget import Budget
 @dataclass(frozen=True)
 class Verdict:
     fairness: Fairness
-    cost: int
+    cost: Amount
     fair: bool
     claimed_bound: float | None
     problems: tuple[str, ...]
-    proven_bound: int = 0  # by a proof that was checked here
+    proven_bound: Amount = 0  # by a proof that was checked here
     refuted: bool = False  # a fair clustering costs less than the claimed bound
 
     @property
     def optimality(self) -> str:
-        if self.fair and self.proven_bound >= self.cost:
+        if self.fair and _meets(self.proven_bound, self.cost):
             return "proven"
-        if not self.claimed_bound or math.ceil(self.claimed_bound) < self.cost:
+        if not self.claimed_bound or not _meets(self.claimed_bound, self.cost):
             return "not claimed"
         return "refuted" if self.refuted or not self.fair else "not refuted"
 
@@ -52,28 +53,44 @@ def verify(
     """Recompute cost and fairness. A short search tries to beat a bound that no `proof` covers."""
     cost, unfair = instance.cost(claim.labels), _unfair_clusters(instance, fairness, claim.labels)
     problems = unfair[:5] + ([f"So do {len(unfair) - 5} more clusters."] if len(unfair) > 5 else [])
-    if claim.cost is not None and claim.cost != cost:
+    if claim.cost is not None and abs(claim.cost - cost) > _noise(cost):
         problems.append(f"The file gives the cost as {claim.cost}, but its labels cost {cost}.")
-    if claim.fair is False and not unfair and claim.fairness in (None, fairness):
+    if (
+        (claim.fair is False or claim.status == "unfair")
+        and not unfair
+        and claim.fairness in (None, fairness)
+    ):
         problems.append("The file calls the clustering unfair, but it is fair.")
     bound = claim.lower_bound
     if claim.status == "optimal":
-        if bound is not None and np.ceil(bound) < cost:
+        if bound is not None and not _meets(bound, cost):
             problems.append(f"The file says optimal, but its lower bound, {bound}, is below the cost.")
-        bound = max(cost, bound or 0)
+        bound = bound if isinstance(cost, float) and bound else max(cost, bound or 0)
     # A bound that was proven under another constraint says nothing about this one.
     if claim.fairness is not None and claim.fairness.named(instance.color_counts) != fairness:
         bound = None
     proven, least = (proof.lower_bound or 0) if proof else 0, math.inf
     if bound and bound > proven and not problems:
         least = cost if bound > cost else _searched_cost(instance, fairness, budget)
-        if least < bound:
+        if least < bound - _noise(cost):
             problems.append(
                 f"The file claims that nothing costs under {bound}, but a fair clustering costs {least}."
             )
     if proof is not None and not proof.valid:
         problems.append(f"The proof fails: {proof.text.removeprefix('FAILED').strip()}.")
-    return Verdict(fairness, cost, not unfair, bound, tuple(problems), proven, least < (bound or 0))
+    return Verdict(
+        fairness, cost, not unfair, bound, tuple(problems), proven, least < (bound or 0) - _noise(cost)
+    )
+
+
+def _meets(bound: float, cost: Amount) -> bool:
+    """Whether a bound shows a cost to be optimal: a real one, to within what rounding may leave."""
+    return bool(cost - bound <= TOLERATED * cost if isinstance(cost, float) else math.ceil(bound) >= cost)
+
+
+def _noise(cost: Amount) -> float:
+    """How far another program's sum of the same real weights may lie from ours."""
+    return 1e-9 * cost if isinstance(cost, float) else 0.0
 
 
 def _unfair_clusters(instance: Instance, fairness: Fairness, labels: Ints) -> list[str]:
@@ -88,7 +105,7 @@ def _unfair_clusters(instance: Instance, fairness: Fairness, labels: Ints) -> li
     return problems
 
 
-def _searched_cost(instance: Instance, fairness: Fairness, budget: Budget) -> int:
+def _searched_cost(instance: Instance, fairness: Fairness, budget: Budget) -> Amount:
     from faircc_opt.search import local_search
 
-    return instance.cost(local_search(instance, fairness, budget, effort=0.1).labels)
+    return instance.cost(local_search(instance.on_grid(), fairness, budget, effort=0.1).labels)

@@ -67,3 +67,30 @@ def test_the_public_tables_solve_as_they_are(faircc, data_dir, name, column, rar
     assert (run.code, run.json["fair"], len(run.json["labels"])) == (0, True, 1000)
     assert ("--keep-colors" in run.err) == (rare is not None)
     assert rare is None or f"must hold the colour {rare!r}" in run.err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["solve", "-o", "r.graphml"], ["solve", "-o", "r.JPG"], ["solve", "-o", "r.json.gz"],
+     ["bound", "-o", "r.csv"], ["solve", "--proof", "r.pdf"],
+     ["convert", "r.png", "--to", "json"], ["convert", "r.net"]],
+)  # fmt: skip
+def test_no_output_belies_its_suffix(faircc, file, tmp_path, monkeypatch, arguments):
+    graph = file("g.txt", "a b\n")
+    monkeypatch.chdir(tmp_path)
+    run = faircc(arguments[0], graph, *arguments[1:])
+    assert (run.code, run.out, list(tmp_path.iterdir())) == (2, "", [graph])
+    assert "name" in run.err
+
+
+def test_an_unfair_clustering_is_called_so(faircc):
+    arguments = ("solve", "instances/karate.json", "--method", "cc")
+    assert faircc(*arguments, "--json").json["status"] == "unfair"
+    assert "gap" not in (out := faircc(*arguments).out) and "bound" not in out
+
+
+def test_overlapping_groups_get_advice_that_works(faircc, file):
+    graph = file("g.json", '{"colors": ["a,x", "b,y", "a,y", "b,x"], "positive_edges": [[0, 1], [2, 3]]}')
+    assert "--share a=0.4-0.63" in faircc("solve", graph).out
+    assert "--share a=0.4-0.63" in faircc("bound", graph).err
+    assert faircc("solve", graph, "--share", "a=0.4-0.63", "--json").json["notes"] == []

@@ -3,6 +3,9 @@
 FAIRCC_FUZZ_ROUNDS sets the number of damaged copies of each sample.
 """
 
+import bz2
+import gzip
+import lzma
 import os
 import random
 import re
@@ -28,6 +31,21 @@ SAMPLES = {path.name: path.read_text(encoding="utf-8") for path in sorted(FIXTUR
     "header.csv": 'source,target,weight\na,b,1\n"b",c,-2\n',
     "matrix.csv": ",a,b,c\na,0,1,-2\nb,1,0,0\nc,-2,0,0\n",
     "matrix.txt": "0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n",
+    "lower.csv": ",a,b,c\na,1,,\nb,0.8,1,\nc,-0.3,NA,1\n",
+    "ragged.txt": "1 0.5 -0.2 0.1\n1 0.3 0.4\n1 -1e-3\n1\n",
+    "counts.txt": "4 3\n1 2 0.5\n2 3 -1\n3 4 2\n",
+    "rows.csv": '"","id_l","id_r","weight","sign"\n"1",2,3,0.5,-1\n"2",1,3,2,1\n',
+    "dicts.txt": "0 1 {'weight': 0.5}\n1 2 {'weight': -2, 'a': 'b'}\n",
+    "pajek.net": '*Vertices 3\n1 "a b" 0.1\n*Edges\n1 2 0.5\n*Arcslist\n1 3\n*Matrix\n0 0 0\n0 0 -1\n0 0 0\n',
+    "sparse.mtx": "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 -1\n",
+    "array.mtx": "%%MatrixMarket matrix array real symmetric\n2 2\n1\n-0.5\n1\n",
+    "weighted.metis": "3 2 11\n1 2 5\n1 1 5 3 -1\n1 2 -1\n",
+    "ring.graph": "3 3\n2 3\n1 3\n1 2\n",
+    "graph.gexf": '<gexf xmlns="http://gexf.net/1.3"><graph><attributes class="node"><attribute id="0" '
+    'title="color" type="string"><default>a</default></attribute></attributes>'
+    '<nodes><node id="0"/><node id="1"/>'
+    '</nodes><edges><edge source="0" target="1" weight="-0.5"/></edges></graph></gexf>',
+    "table-headless.csv": "30,clerk,sex\n31,clerk,M\n58,pilot,sex\n",
     "small.matrix": "a b\n0 1\n1 0\n",
     "colors.txt": 'id color\na red\nb red,blue\nc ["x"]\nd blue\n',
     "table.csv": 'Title\nid;sex;x;day;c\n1;F;1,5;13/01/2020;"a"\n2;M;?;02/03/2021;b\n3;M;2 000;;b\n',
@@ -54,7 +72,8 @@ def damaged(text, rng):
 def use(path, file):
     """Read a file as its name says, and put all of its text through a writer."""
     if path.name.startswith("result"):
-        assert len(io.read_result(path, FOUR).labels) == 4
+        nodes = FOUR.subgraph(range(3)) if "v2" in path.name else FOUR
+        assert len(io.read_result(path, nodes).labels) == nodes.n
         return
     if path.name.startswith("colors"):
         loaded = io.load(file("graph.txt", "a b\nb c\n"), colors=path)
@@ -72,6 +91,17 @@ def test_damaged_files(file, name):
     for _ in range(ROUNDS):
         with suppress(FairCCError):
             use(file(name, damaged(SAMPLES[name], rng)), file)
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_damaged_compression(file, packer):
+    data, refused = packer.compress(SAMPLES["edges.txt"].encode()), 0
+    for at in range(len(data)):
+        try:
+            assert io.load(file("g.txt", data[:at] + bytes([data[at] ^ 85]) + data[at + 1 :])).instance.n == 4
+        except FairCCError:
+            refused += 1
+    assert refused > len(data) / 2
 
 
 def test_a_parquet_file_with_damaged_pages(file, tmp_path):

@@ -1,5 +1,8 @@
 """Each refusal comes before the memory is taken. The files are small, and so must the peak be."""
 
+import bz2
+import gzip
+import lzma
 import tracemalloc
 import zipfile
 
@@ -33,6 +36,18 @@ BOMBS = {
     "line.matrix": ("0 " * 1_100_000, "characters in a row"),
     "entities.graphml": (ENTITIES + "<graphml><graph><node id='&e10;'/></graph></graphml>", "entities"),
     "deep.gml": ("graph [ " + "a [ " * 100_000, "nested too deeply"),
+    "nodes.net": ("*Vertices 999999999999\n", "2,000,000 nodes"),
+    "matrix.net": ("*Vertices 100000\n*Matrix\n0\n", "25,000,000 pairs"),
+    "nodes.mtx": (
+        "%%MatrixMarket matrix coordinate real general\n9999999999 9999999999 0\n",
+        "2,000,000 nodes",
+    ),
+    "pairs.mtx": ("%%MatrixMarket matrix coordinate real general\n9 9 99999999999\n", "25,000,000 pairs"),
+    "array.mtx": ("%%MatrixMarket matrix array real general\n100000 100000\n", "25,000,000 pairs"),
+    "nodes.metis": ("999999999999 1\n2\n1\n", "2,000,000 nodes"),
+    "counts.txt": ("99999999999 2\n1 2 1\n2 3 -1\n", "2,000,000 nodes"),
+    "entities.gexf": (ENTITIES + "<gexf><graph><node id='&e10;'/></graph></gexf>", "entities"),
+    "swelling.bz2": (bz2.compress(b"1 2\n" * 250_000) * 10_000, "unpacked bytes"),
     "table-long.csv": ("sex,x\n" + "F,1\n" * 200_000, "50,000 rows.*--sample"),
     "table-wide.csv": ("sex" + ",x" * 30_000, "20,000 columns"),
 }
@@ -117,3 +132,9 @@ def test_too_many_positive_pairs(monkeypatch, rule):
 def test_nothing_is_written_that_could_not_be_read(tmp_path):
     with pytest.raises(TooLargeError, match="Write json or edges"):
         io.write(Instance.from_edges(8000, []), tmp_path / "a.matrix")
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_the_limit_is_on_what_is_unpacked(file, packer, monkeypatch):
+    monkeypatch.setattr("faircc_opt.io.source.MAX_BYTES", 100_000)
+    assert_refused(file("g.txt", packer.compress(b"1 2\n" * 30_000)), "100,000 unpacked bytes")

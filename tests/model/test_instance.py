@@ -52,7 +52,10 @@ def test_networkx_and_both_kinds_of_matrix_agree():
     for instance in (club, *map(Instance.from_adjacency, (matrix, sparse.csr_array(matrix), signs))):
         assert instance.complete_unweighted
         assert (instance.dense() == signs).all()
-    assert (Instance.from_networkx(graph, "club", weight="weight").dense() == nx.to_numpy_array(graph)).all()
+    assert (
+        Instance.from_networkx(graph, "club", weight="weight", default_weight=0).dense()
+        == nx.to_numpy_array(graph)
+    ).all()
 
 
 @pytest.mark.parametrize(
@@ -61,7 +64,7 @@ def test_networkx_and_both_kinds_of_matrix_agree():
         (lambda: Instance.from_edges(3, [(0, 1), (1, 3)]), "Edge 1 names node 3"),
         (lambda: Instance.from_edges(3, [(1, 1)]), "to itself"),
         (lambda: Instance.from_edges(3, [(0, 1), (1, 0)], [2, 3]), r"\(0, 1\) has weight 2 at edge 0 and 3"),
-        (lambda: Instance.from_edges(2, [(0, 1)], [0.5]), "whole numbers"),
+        (lambda: Instance.from_edges(2, [(0, 1)], [np.inf]), "Weights are numbers within"),
         (lambda: Instance.from_edges(2, [], colors=["a", None]), "Node '1' has no colour"),
         (lambda: Instance.from_edges(2, [], names="aa"), "named 'a'"),
         (lambda: Instance.from_edges(2, [], default_weight=1), "default weight"),
@@ -82,6 +85,6 @@ def test_optimal_means_fair_and_bounded():
         return Result.checked(pair, fairness, Answer(np.array(labels), bound), method="", seed=0, seconds=0)
 
     assert (result([0, 0], 1).status, result([0, 0], 0).status) == ("optimal", "feasible")
-    assert (result([0, 1], 0).fair, result([0, 1], 0).status) == (False, "feasible")
+    assert (result([0, 1], 0).fair, result([0, 1], 0).status) == (False, "unfair")
     with pytest.raises(AssertionError, match="exceeds a fair cost"):
         result([0, 0], 2)

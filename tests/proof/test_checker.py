@@ -114,6 +114,13 @@ def written(*numbers, n=3, bound=2, fairness=None, parts=(0,)):
     return proof._replace(entries=[("", np.array(values, np.int64)) for values in arrays])
 
 
+def on_grid(steps, unit=(1, 10)):
+    proof = written(checker.TRIVIAL, bound=0)
+    header = proof.header | {"format_version": 2, "unit": unit}
+    instance = Instance.from_edges(3, [(0, 1), (1, 2)], [0.5, 0.59])
+    return Proof(instance, header, [("steps", np.array(steps)), *proof.entries])
+
+
 def searched(n, *levels):
     pairs = np.zeros(n * (n - 1) // 2)
     return written(
@@ -170,8 +177,8 @@ FORGERIES = {
         "actions", [checker.PRUNED]
     ),
     "a group is fixed that is not forced": first_forced,
-    "this is no proof of version 1": lambda: written()._replace(
-        header=written().header | {"format_version": 2}
+    "this is no proof of version 1 or 2": lambda: written()._replace(
+        header=written().header | {"format_version": 3}
     ),
     "the proof is for another number of nodes": lambda: written().with_entry(0, 4),
     "no clustering meets the constraint": lambda: written(fairness=Fairness.parse("a=1,b=1")),
@@ -179,6 +186,8 @@ FORGERIES = {
         "labels", np.arange(sample("fair").instance.n)
     ),
     "the bounds of the parts fall short": lambda: written(checker.TRIVIAL, parts=(1, [0], [0, 0, 0])),
+    "the grid overstates a weight": lambda: on_grid([5, 6, -10]),
+    "the proof is for other weights": lambda: on_grid([5, 5, -10])._replace(instance=written().instance),
     "the proof goes on past its end": lambda: written(checker.TRIVIAL, 0, bound=0),
 }
 
@@ -186,6 +195,17 @@ FORGERIES = {
 @pytest.mark.parametrize("reason", FORGERIES)
 def test_each_condition_refuses_its_forgery(reason, tmp_path):
     assert FORGERIES[reason]().checked(tmp_path / "proof").text == f"FAILED       {reason}"
+
+
+@pytest.mark.parametrize(
+    ("steps", "unit"),
+    [([5, -5, -10], (1, 10)), ([5, 5, -11], (1, 10)), ([5, 5, 1], (1, 10)),
+     ([5, 5, -10], (10**20 + 1, 10**21)),
+     ([5, 5, -10], (-1, 10)), ([5, 5, -10], (1, 0)), ([5, 5, -10], ["1e99999999"]), ([5, 5], (1, 10))],
+)  # fmt: skip
+def test_a_grid_may_only_understate(steps, unit, tmp_path):
+    assert on_grid([5, 5, -10]).checked(tmp_path / "proof").valid
+    assert not on_grid(steps, unit).checked(tmp_path / "proof").valid
 
 
 def test_the_size_of_a_proof_is_limited(monkeypatch):

@@ -60,7 +60,9 @@ def textbook_model(instance: Instance, fairness: Fairness) -> Any:
     model = PairModel(instance.dense(), {})
     model.add((row, number) for number, row in enumerate(rows))
     # LP and MPS writers drop an objective's constant, so a variable fixed at 1 carries it.
-    model.problem.objective.addterm(model.problem.add_variable("one", 1, 1), instance.positive_total)
+    model.problem.objective.addterm(
+        model.problem.add_variable("one", 1, 1), instance.cost(np.arange(instance.n))
+    )
     return model.problem
 
 

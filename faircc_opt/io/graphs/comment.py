@@ -4,29 +4,30 @@ import json
 import re
 from collections.abc import Sequence
 
-from faircc_opt.io.json_text import check_version, parse_json, whole_number
+from faircc_opt.io.graphs.assembly import FORMAT_VERSION
+from faircc_opt.io.json_text import check_version, parse_json, real_number
 from faircc_opt.io.source import Source
 
 COMMENT = "# faircc "
-COMMENT_VERSION = 1
 
 
-def comment_line(default_weight: int | None, names: Sequence[str] | None = None) -> str:
+def comment_line(default_weight: float | None, names: Sequence[str] | None = None) -> str:
     """The line that states what is not None; no line if both are."""
     parts = {"default_weight": default_weight, "names": names}
     stated = {key: value for key, value in parts.items() if value is not None}
-    return f"{COMMENT}{json.dumps({'format_version': COMMENT_VERSION} | stated)}\n" if stated else ""
+    version = FORMAT_VERSION if isinstance(default_weight, float) else 1
+    return f"{COMMENT}{json.dumps({'format_version': version} | stated)}\n" if stated else ""
 
 
-def read_comment(source: Source) -> tuple[int | None, list[str] | None]:
+def read_comment(source: Source) -> tuple[float | None, list[str] | None]:
     """The default weight and node names that `comment_line` stated."""
     found = re.search(f"(?m)^ *{COMMENT}(.*)", source.text) if COMMENT in source.text else None
     if not found:
         return None, None
     stated = parse_json(source, found[1].rstrip(",;\t ")) if found[1].startswith("{") else {}
-    check_version(source, stated, COMMENT_VERSION)
+    check_version(source, stated, FORMAT_VERSION)
     default, names = stated.get("default_weight"), stated.get("names")
     good_names = names is None or (isinstance(names, list) and all(isinstance(name, str) for name in names))
-    if not good_names or (default is not None and whole_number(default) is None):
+    if not good_names or (default is not None and real_number(default) is None):
         raise source.error("its '# faircc' comment is damaged. Write the file again, or remove the line.")
-    return whole_number(default), names
+    return real_number(default), names

@@ -26,7 +26,7 @@ def read_cplib(source: Source) -> Instance:
             weights.extend(map(float, words))
         except ValueError:
             word = words[len(weights) - (totals[-1] if totals else 0)]
-            raise source.error(f"{shown(word)} is not a weight. Write whole numbers.", number) from None
+            raise source.error(f"{shown(word)} is not a weight. Write numbers.", number) from None
         numbers.append(number)
         totals.append(len(weights))
         if len(weights) > expected:
@@ -55,6 +55,6 @@ def read_cplib(source: Source) -> Instance:
 
 
 def cplib_text(instance: Instance) -> str:
-    weights = instance.dense(np.int32)
+    weights = instance.dense(np.float64 if instance.real else np.int32)
     rows = (" ".join(map(str, weights[u, u + 1 :].tolist())) + "\n" for u in range(instance.n - 1))
     return f"{instance.n}\n" + "".join(rows)

@@ -1,18 +1,25 @@
 """Instance JSON: the one format that holds everything an instance has."""
 
 import json
+from collections.abc import Callable
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from faircc_opt.io.graphs.assembly import assemble, check_declared, number_rows, numbering
+from faircc_opt.io.graphs.assembly import (
+    FORMAT_VERSION,
+    assemble,
+    check_declared,
+    format_version,
+    number_rows,
+    numbering,
+)
 from faircc_opt.io.graphs.colors import read_colors
-from faircc_opt.io.json_text import check_version, parse_json, stored_fairness, whole_number
+from faircc_opt.io.json_text import check_version, parse_json, real_number, stored_fairness, whole_number
 from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import Floats, Instance
 
-FORMAT_VERSION = 1
 _SIGNS = {"positive_edges": 1, "negative_edges": -1, "weighted_edges": None}
 
 
@@ -43,7 +50,10 @@ def read_json(source: Source) -> Instance:
             "Correct the pair, or add the node.",
             place(k),
         )
-    default, colors = _whole_field(source, document, "default_weight"), _colors(source, document, names)
+    default, colors = (
+        _number_field(source, document, "default_weight", real_number),
+        _colors(source, document, names),
+    )
     instance = assemble(source, names, rows[:, :2], rows[:, 2], place, default_weight=default, colors=colors)
     return instance.with_fairness(stored_fairness(source, document.get("fairness")))
 
@@ -55,11 +65,13 @@ def _list_field(source: Source, document: dict[str, Any], key: str) -> list[Any]
     return value
 
 
-def _whole_field(source: Source, document: dict[str, Any], key: str) -> int | None:
+def _number_field(source: Source, document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> Any:
     value = document.get(key)
-    if value is not None and whole_number(value) is None:
-        raise source.error(f"found {shown(value)}. Give a whole number.", f'"{key}"')
-    return whole_number(value)
+    if value is not None and read(value) is None:
+        raise source.error(
+            f"found {shown(value)}. Give a {'whole ' * (read is whole_number)}number.", f'"{key}"'
+        )
+    return read(value)
 
 
 def _edge_rows(source: Source, document: dict[str, Any], key: str) -> Floats:
@@ -93,7 +105,7 @@ def _number_table(edges: list[Any], width: int) -> Floats | None:
 def _names(source: Source, document: dict[str, Any], highest: int) -> list[str]:
     lists = {key: _list_field(source, document, key) for key in ("colors", "names")}
     sizes = {key: len(listed) for key, listed in lists.items() if listed is not None}
-    if (n := _whole_field(source, document, "n")) is not None:
+    if (n := _number_field(source, document, "n", whole_number)) is not None:
         sizes["n"] = n
     if len(set(sizes.values())) > 1 or min(sizes.values(), default=0) < 0:
         counts = ", ".join(f'{size} by "{key}"' for key, size in sizes.items())
@@ -131,7 +143,7 @@ def _colors(source: Source, document: dict[str, Any], names: list[str]) -> list[
 
 def json_text(instance: Instance) -> str:
     """One key a line. A weighted instance has no "positive_edges", which another tool would misread."""
-    document: dict[str, Any] = {"format_version": FORMAT_VERSION, "n": instance.n}
+    document: dict[str, Any] = {"format_version": format_version(instance), "n": instance.n}
     if list(instance.names) != numbering(instance.n, 0):
         document["names"] = instance.names
     if instance.color_names:
@@ -144,6 +156,6 @@ def json_text(instance: Instance) -> str:
         key, listed = "positive_edges", number_rows(pairs, "[%d,%d],")
     else:
         document["default_weight"] = instance.default_weight
-        key, listed = "weighted_edges", number_rows(np.column_stack([pairs, weights]), "[%d,%d,%d],")
+        key, listed = "weighted_edges", number_rows(np.column_stack([pairs, weights]), "[%d,%d,%r],")
     lines = [f' "{name}": {json.dumps(value, ensure_ascii=False)},\n' for name, value in document.items()]
     return f'{{\n{"".join(lines)} "{key}": [{listed[:-1]}]\n}}\n'

@@ -1,20 +1,36 @@
 """Adjacency matrices as text, with or without node names along the top and the side."""
 
+import re
+from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from faircc_opt.io.cells import folded, missing_marks
 from faircc_opt.io.fields import Record, check_plain_names, delimiter_of, records, records_text
-from faircc_opt.io.graphs.assembly import assemble, check_declared, is_numbering, numbering
+from faircc_opt.io.graphs.assembly import Place, assemble, check_declared, is_numbering, numbering
 from faircc_opt.io.graphs.comment import comment_line, read_comment
 from faircc_opt.io.graphs.weights import WeightCells
-from faircc_opt.io.numbers import parse_number
-from faircc_opt.io.source import Source, shown
-from faircc_opt.model import Instance
+from faircc_opt.io.numbers import is_number, parse_number
+from faircc_opt.io.source import Source, place_text, shown
+from faircc_opt.model import Floats, Instance, pairs
 
 MAX_ROW_CHARACTERS = 2_000_000  # some 280 for each cell of the largest matrix
+_MOST_ROWS = 7_100
+_SQUARE_FIX = "Give a square matrix, or another --format."
 _TITLE_ROWS = 4
+
+
+class _Shape(NamedTuple):
+    """`header` has the names along the top; `sided` says whether each row starts with its name."""
+
+    n: int
+    header: list[str] | None
+    sided: bool
+    upper: bool = False  # a row starts at its diagonal, or after it, with nothing in place of the rest
+    diagonal: bool = True  # if not, a row with no cell and no name is left out
 
 
 def read_matrix(source: Source) -> Instance:
@@ -23,93 +39,178 @@ def read_matrix(source: Source) -> Instance:
     title = _title_rows(list(islice(records(source), _TITLE_ROWS + 1)))
     if title:
         source.note(f"skipped {title} lines of title above the matrix.")
-    top = list(islice(records(source), title, title + 2))
-    width = max((len(fields) for _, fields in top), default=0)
+    top = [fields for _, fields in islice(records(source), title, title + 2)]
+    width = max(map(len, top), default=0)
     check_declared(source, 0, (width - 1) * (width - 2) // 2)
-    header = _header(source, top, title)
-    n = width if header is None else len(header)
-    sided = len(top) > 1 and (len(top[1][1]) == n + 1 or not _is_number(top[1][1][0]))
-    n = n - 1 if sided and header is None else n
-    side, lines, cells = list[str](), list[int](), WeightCells()
-    for number, fields in islice(records(source), title + (header is not None), None):
-        side.append(fields.pop(0) if sided else "")
-        cells.extend(_row(source, number, fields, len(lines), n))
-        lines.append(number)
-    if len(lines) != n:
-        raise source.error(
-            f"it has {len(lines)} rows of {n} weights. Give a square matrix, or another --format."
-        )
-    for number, own, above in zip(lines, side, header or (), strict=False):
-        if sided and own != above:
+    source.check_lines(_MOST_ROWS, _SQUARE_FIX)
+    shape = _shape(top, [(len(fields), fields[:2]) for _, fields in islice(records(source), title, None)])
+    check_declared(source, 0, shape.n * (shape.n - 1) // 2)
+    rows = islice(records(source), title + (shape.header is not None), None)
+    if not shape.diagonal:  # one row of such a triangle is empty, and so is not written
+        rows = chain(rows, [(0, [])]) if shape.upper else chain([(0, [])], rows)
+    side, lines, matrix = _cells(source, shape, rows)
+    for number, own, above in zip(lines, side, shape.header or (), strict=False):
+        if not same_name(own, above):
             raise source.error(
                 f"this row is {shown(own)}, and its column is {shown(above)}. Order both alike.", number
             )
-    names = side if sided else header or numbering(n, 0)
-    matrix = cells.values(
-        source, lambda k: f"line {lines[k // n]}, column {k % n + 1 + sided}", delimiter_of(source)
-    ).reshape(n, n)
-    if np.tril(matrix, -1).any() != np.triu(matrix, 1).any():
+    names = side or shape.header or numbering(shape.n, 0)
+    return of_square(source, names, matrix, lines.__getitem__, read_comment(source)[0])
+
+
+def _cells(source: Source, shape: _Shape, rows: Iterable[Record]) -> tuple[list[str], list[int], Floats]:
+    """The names down the side, each row's line, and the numbers, with NaN for each blank cell."""
+    n, delimiter, marks = shape.n, delimiter_of(source), missing_marks(source.options) | {"-", "."}
+    open_ended = {number for number, line in source.lines() if line.rstrip(" ").endswith(delimiter)}
+    side, lines, corners, cells, gaps = list[str](), list[int](), list[str](), WeightCells(), bytearray()
+    for number, fields in rows:
+        side += [fields.pop(0)] if shape.sided else []
+        if fields and len(fields) == (n - len(lines) if shape.upper else len(lines) + 1):
+            corners.append(fields[0 if shape.upper else -1])
+        row = _row(source, number, fields, len(lines), shape, number in open_ended)
+        blank = {cell for cell in set(row) if not cell[-1:].isdigit() and folded(cell) in marks}
+        cells.extend(["0" if cell in blank else cell for cell in row] if blank else row)
+        gaps.extend(map(blank.__contains__, row))
+        lines.append(number)
+    if len(lines) != n:
+        raise source.error(f"it has {len(lines)} rows of {n} weights. {_SQUARE_FIX}")
+    bare = shape.header is None and not side and (not open_ended or lines[-1] in open_ended)
+    if (
+        bare
+        and len(corners) == n > 1
+        and np.ptp([parse_number(c.replace(",", "."), ".") or 0 for c in corners]) > 1e-6
+    ):
+        raise source.error("this triangle may or may not hold the diagonal. Put the nodes' names above it.")
+    values = cells.values(
+        source, lambda k: f"line {lines[k // n]}, column {k % n + 1 + shape.sided}", delimiter
+    )
+    return side, lines, np.where(np.frombuffer(gaps, bool), np.nan, values).reshape(n, n)
+
+
+def same_name(side: str, top: str) -> bool:
+    """R turns the names along the top into identifiers, and numbers them V1, V2, ... if there are none."""
+    return side == top or top in (prefix + re.sub(r"[^\w.]", ".", side) for prefix in ("", "X", "V"))
+
+
+def of_square(
+    source: Source, names: Sequence[str], matrix: Floats, place: Place, stated: float | None = None
+) -> Instance:
+    """A matrix with NaN for each blank cell. `place(u)` says where row u stands."""
+    ends = np.column_stack(np.triu_indices(len(names), 1))
+    upper, lower = matrix[ends[:, 0], ends[:, 1]], matrix[ends[:, 1], ends[:, 0]]
+    if not (np.isnan(upper).all() or np.isnan(lower).all()) and upper.any() != lower.any():
         source.note("one triangle of the matrix is all zeros, so the other gives the weights.")
-        matrix = matrix + matrix.T
-    for u, v in np.argwhere(matrix != matrix.T)[:1]:
-        raise source.error(
-            f"the pair ({shown(names[u])}, {shown(names[v])}) has weight {matrix[u, v]:g} here and "
-            f"{matrix[v, u]:g} at line {lines[v]}. Make the matrix symmetric.",
-            lines[u],
+        upper = lower = upper + lower
+    rows = np.where(np.isnan(upper), ends[:, 1], ends[:, 0])
+    if source.options.merge is not None:
+        ends, rows = np.concatenate([ends, ends]), np.append(ends[:, 0], ends[:, 1])
+        weights = np.append(upper, lower)
+    else:
+        weights, both = np.where(np.isnan(upper), lower, upper), np.flatnonzero(~np.isnan(upper + lower))
+        for k in both[pairs.differ(upper[both], lower[both])][:1]:
+            u, v = ends[k]
+            raise source.error(
+                f"the pair ({shown(names[u])}, {shown(names[v])}) has weight {pairs.weight_text(upper[k])} "
+                f"here and {pairs.weight_text(lower[k])} at {place_text(place(v))}. Make the matrix "
+                f"symmetric, or pass --merge with one of {', '.join(pairs.MERGE_RULES)}.",
+                place(u),
+            )
+    if empty := np.count_nonzero(np.isnan(upper) & np.isnan(lower)):
+        source.note(
+            f"{empty:,} pairs have no number on either side of the diagonal, and are read as unlisted."
         )
-    pairs = np.argwhere(np.triu(matrix, 1))
-    weights = matrix[pairs[:, 0], pairs[:, 1]]
-    stated = read_comment(source)[0]
-    if stated is None and 2 * len(pairs) == n * (n - 1) and (np.abs(weights) == 1).all():
-        stated = -1
-    return assemble(source, names, pairs, weights, lambda k: lines[pairs[k, 0]], default_weight=stated)
-
-
-def _is_number(text: str) -> bool:
-    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+    kept = ~np.isnan(weights)
+    if not source.options.has_scores:  # a score of 0 is a score
+        either = (np.nan_to_num(upper) != 0) | (np.nan_to_num(lower) != 0)
+        kept &= np.resize(either, len(kept))
+        if (
+            stated is None
+            and either.all()
+            and (np.abs(weights[kept]) == 1).all()
+            and not source.options.merge
+        ):
+            stated = -1
+        if stated is None and source.options.merge and np.isin(weights[kept], (0, 1)).all():
+            stated = -1
+    rows = rows[kept]
+    return assemble(source, names, ends[kept], weights[kept], lambda k: place(rows[k]), default_weight=stated)
 
 
 def _title_rows(top: list[Record]) -> int:
-    """The number of leading rows that are words, and not as wide as the matrix."""
+    """The number of leading rows that are words, and narrower than the matrix."""
     width = len(top[-1][1]) if top else 0
-    is_title = [abs(len(f) - width) > 1 and not all(map(_is_number, f)) for _, f in top]
+    is_title = [width - len(f) > 1 and not is_number(f[-1]) and not is_number(f[0]) for _, f in top]
+    if len(top) > 2 and [len(f) for _, f in top] == list(range(1, len(top) + 1)):  # a lower triangle
+        return 0
     return is_title.index(False) if top else 0
 
 
-def _header(source: Source, top: list[Record], title: int) -> list[str] | None:
-    """The names along the top, less the corner cell. Names may be numbers, so the shape decides."""
-    if len(top) < 2:
-        return None
-    first, second = top[0][1], top[1][1]
-    rows = sum(1 for _ in islice(records(source), title, title + len(first) + 2))
-    if rows == len(first) + 1:
-        return first
-    cornered = rows == len(first) and not _is_number(first[0]) and first[1:2] == second[:1]
+def _shape(top: list[list[str]], outline: list[tuple[int, list[str]]]) -> _Shape:
+    """`outline` has each row's width and first two cells. Names may be numbers, so the shape decides."""
+    if len(outline) < 2:
+        return _Shape(outline[0][0] if outline else 0, None, False)
+    first, second, rows = top[0], outline[1][1], len(outline)
     # A first row that starts with an empty diagonal cell mirrors the first column just as names do.
     weights = (
-        all(map(_is_number, first[1:]))
-        and not _is_number("".join(second[1:2]))
-        and not is_numbering(first[1:])
+        all(map(is_number, first[1:])) and not is_number("".join(second[1:])) and not is_numbering(first[1:])
     )
-    return first[1:] if cornered and not weights else None
-
-
-def _row(source: Source, number: int, fields: list[str], row: int, n: int) -> list[str]:
-    """One row's cells. The diagonal is not read, so it may be empty or hold a dash."""
-    if row == n - 1 and len(fields) == row:
-        fields.append("")
-    if len(fields) != n or row >= n:
-        found = f"this row has {len(fields)} weights" if row < n else "this is one row too many"
-        raise source.error(
-            f"{found} for a matrix of {n} nodes. Give a square matrix, or another --format.", number
+    header = None
+    if rows == len(first) + 1 and (len(first) > 1 or outline[-1][0] == 1):
+        header = first
+    elif rows == len(first) and not is_number(first[0]) and same_name(second[0], first[1]) and not weights:
+        header = first[1:]
+    elif rows == len(first) and not any(map(is_number, first)) and is_number(second[0]):
+        header = first  # above a triangle with no diagonal
+    body = outline[header is not None :]
+    widths, starts = [width for width, _ in body], [cells[0] for _, cells in body]
+    if header is not None:
+        sided = (
+            max(widths) > len(header)
+            or all(map(same_name, starts, header))
+            or (not any(map(is_number, starts)) and all(starts))
         )
+    else:
+        sided = not any(map(is_number, starts)) and all(starts)
+    if header is not None and not sided and widths == list(range(1, len(header))):
+        return _Shape(len(header), header, False, False, False)
+    n = len(header) if header is not None else max(widths) - sided
+    lengths = [width - sided for width in widths]
+    if header is None and lengths == list(range(len(body))):
+        return _Shape(len(body), None, sided)
+    upper = (
+        len(body) > 1 and lengths == list(range(lengths[0], lengths[0] - len(body), -1)) and lengths[-1] <= 1
+    )
+    if upper and not all(cells[-1] for _, cells in body):
+        upper = False
+    if upper and lengths[-1] == 0:
+        return _Shape(len(body), header, sided, True)
+    return _Shape(
+        max(n, len(body)) if lengths[-1] == len(body) - 1 else n,
+        header,
+        sided,
+        upper,
+        not upper or lengths[0] == n,
+    )
+
+
+def _row(
+    source: Source, number: int, fields: list[str], row: int, shape: _Shape, ends_blank: bool
+) -> list[str]:
+    """One row's n cells. The diagonal is not read. A row may stop there, or where only blank cells follow."""
+    n = shape.n
+    if shape.upper:
+        fields = [""] * (n - len(fields)) + fields
+    if row >= n or len(fields) > n or not (len(fields) in (row, row + 1, n) or ends_blank):
+        found = f"this row has {len(fields)} weights" if row < n else "this is one row too many"
+        raise source.error(f"{found} for a matrix of {n} nodes. {_SQUARE_FIX}", number)
+    fields += [""] * (n - len(fields))
     fields[row] = "0"
     return fields
 
 
 def matrix_text(instance: Instance, path: Path) -> str:
     """0 and 1 for the paper's graphs; otherwise every pair's own weight."""
-    weights = instance.dense(np.int32)
+    weights = instance.dense(np.float64 if instance.real else np.int32)
     comment = ""
     if instance.complete_unweighted and instance.default_weight == -1:
         weights = np.maximum(weights, 0)

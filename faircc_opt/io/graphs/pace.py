@@ -15,13 +15,13 @@ from faircc_opt.io.graphs.assembly import (
 from faircc_opt.io.source import Source, shown
 from faircc_opt.model import Instance
 
-HEADER = re.compile(r"\s*p\s+[a-z]+\s+([0-9]{1,30})\s+([0-9]{1,30})\s*", re.IGNORECASE)
+_HEADER = re.compile(r"\s*p\s+[a-z]+\s+([0-9]{1,30})\s+([0-9]{1,30})\s*", re.IGNORECASE)
 
 
 def read_pace(source: Source) -> Instance:
     lines = ((number, line) for number, line in source.lines() if line.lstrip()[0] not in "cC#%")
     first, line = next(lines, (1, ""))
-    if not (header := HEADER.fullmatch(line)):
+    if not (header := _HEADER.fullmatch(line)):
         raise source.error(f"found {shown(line)}. A PACE file starts with 'p cep NODES EDGES'.", first)
     n, declared = int(header[1]), int(header[2])
     check_declared(source, n, declared)

@@ -1,6 +1,16 @@
 """A graph file of any format, joined with its colour file."""
 
-from faircc_opt.io.graphs import cplib, edge_list, instance_json, markup, matrix, pace
+from faircc_opt.io.graphs import (
+    cplib,
+    edge_list,
+    instance_json,
+    markup,
+    matrix,
+    matrix_market,
+    metis,
+    pace,
+    pajek,
+)
 from faircc_opt.io.graphs.assembly import is_numbering
 from faircc_opt.io.graphs.colors import read_colors
 from faircc_opt.io.node_values import NodeValues, node_order, read_node_values
@@ -15,14 +25,20 @@ _READERS = {
     "matrix": matrix.read_matrix,
     "graphml": markup.read_graphml,
     "gml": markup.read_gml,
+    "gexf": markup.read_gexf,
+    "pajek": pajek.read_pajek,
+    "mtx": matrix_market.read_matrix_market,
+    "metis": metis.read_metis,
 }
 
 
 def read_graph(source: Source, format: str) -> Instance:
     options = source.options
-    has_attributes = format in ("graphml", "gml")
+    has_attributes = format in ("graphml", "gml", "gexf")
     foreign = [*TABLE_ONLY, *([] if has_attributes or options.colors else ["color_column"])]
-    foreign += [] if has_attributes or format == "edges" else ["weights"]
+    may_ignore = format in ("pajek", "mtx", "metis") and options.weights == "none"
+    foreign += [] if has_attributes or format == "edges" or may_ignore else ["weights"]
+    foreign += [] if format == "edges" else ["ends", "no_header"]
     if flags := options.given(foreign):
         raise source.error(
             f"{flags[0]} does not apply to the format {format}. Drop it, or name the --format."

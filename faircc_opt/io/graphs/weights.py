@@ -1,18 +1,22 @@
 """Weights written as text."""
 
+import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 
 import numpy as np
 
+from faircc_opt.io.cells import folded
 from faircc_opt.io.graphs.assembly import Place
 from faircc_opt.io.numbers import Readings
-from faircc_opt.io.source import Source, shown
+from faircc_opt.io.source import Source, listing, shown
 from faircc_opt.model import Floats, Ints
 
 _SIGNS = {"+": "1", "-": "-1", "\u2212": "-1", "positive": "1", "negative": "-1", "true": "1", "false": "0"}
+_DECIMAL_POINT = re.compile(r"^[-+]?0?\.[0-9]|\.(?![0-9]{3}$)[0-9]+(?:[eE]|$)")
+_NOT_BARE = re.compile(r"[^-+.0-9eE]")
 
 
 class WeightCells:
@@ -27,6 +31,8 @@ class WeightCells:
 
     def values(self, source: Source, place: Place, delimiter: str | None = None) -> Floats:
         codes: Ints = np.asarray(self._codes)
+        if source.options.decimal_mark != "," and (plain := _plain_decimals(list(self._code_of))) is not None:
+            return plain[codes]
         readings = Readings([_SIGNS.get(text.lower(), text) for text in self._code_of])
         mark = readings.mark(source.options.decimal_mark, delimiter=delimiter)
         if mark is None:
@@ -40,3 +46,40 @@ class WeightCells:
                 place(int(np.argmax(codes == code))),
             )
         return values[codes]
+
+
+def _plain_decimals(texts: list[str]) -> Floats | None:
+    """Most real weights, read at once: bare numbers, one of which shows that the point is a decimal mark."""
+    if not any(map(_DECIMAL_POINT.search, texts)) or _NOT_BARE.search("".join(texts)):
+        return None
+    try:
+        return np.array(list(map(float, texts)))
+    except ValueError:
+        return None
+
+
+def usual_weights(source: Source, names: Sequence[str], kind: str) -> list[str]:
+    """Of these columns or attributes, the one with the weights, and then any with their signs."""
+    known, asked = {folded(name): name for name in names}, source.options.weights
+    if asked is not None:
+        if asked != "none" and folded(asked) not in known:
+            raise source.error(
+                f"there is no {kind} {shown(asked)} for --weights. The {kind}s are: "
+                f"{listing(names) or 'none'}."
+            )
+        return [] if asked == "none" else [known[folded(asked)]]
+    return [known[name] for name in ("weight", "sign") if name in known]
+
+
+def signed_by(source: Source, weights: Floats, signs: Floats, place: Place) -> Floats:
+    """Weights that come with a sign of their own."""
+    for k in np.flatnonzero(
+        (signs != np.sign(signs)) | ((weights < 0) & (signs >= 0)) | ((signs == 0) & (weights != 0))
+    )[:1]:
+        raise source.error(
+            f"the weight {weights[k]:g} and the sign {signs[k]:g} do not make one signed weight. Choose one "
+            "with --weights weight or --weights sign.",
+            place(k),
+        )
+    source.note("each weight is given its sign. For one of the two alone, name it with --weights.")
+    return np.asarray(np.abs(weights) * signs)

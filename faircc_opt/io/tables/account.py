@@ -27,7 +27,7 @@ def account_lines(instance: Instance, details: dict[str, Any]) -> list[str]:
         lines.append(f"Not used: {listing(name or '(no name)' for name in details['unused_columns'])}")
     least = details["boundary_similarity"]
     rule = "" if least is None else f", with Gower similarity from {least:.4g}"
-    return [*lines, f"Positive pairs: {instance.listed_pairs:,} of {n * (n - 1) // 2:,}{rule}"]
+    return [*lines, f"Positive pairs: {details['positive_pairs']:,} of {n * (n - 1) // 2:,}{rule}"]
 
 
 def _feature_text(report: dict[str, Any]) -> str:

@@ -1,22 +1,35 @@
 """From a table to an instance: the role of each column, the rows to use, and the signs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from faircc_opt.io.cells import folded, tidy
+import numpy as np
+
+from faircc_opt.io.cells import ROW_NUMBERS, folded, tidy
+from faircc_opt.io.graphs.assembly import MAX_PAIRS
 from faircc_opt.io.numbers import parse_number
 from faircc_opt.io.options import Names, ReadOptions, split_names
+from faircc_opt.io.scores import signed_scores
 from faircc_opt.io.source import listing, shown
 from faircc_opt.io.tables import similarity
 from faircc_opt.io.tables.advice import common_colors_advice, rare_color_advice
 from faircc_opt.io.tables.features import Feature, read_features
 from faircc_opt.io.tables.rows import kept_rows, row_colors, row_names
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, InfeasibleError, InputError, Instance, sampling
+from faircc_opt.model import (
+    Fairness,
+    Floats,
+    InfeasibleError,
+    InputError,
+    Instance,
+    check_size,
+    pairs,
+    sampling,
+)
 
 _LIKE_ID = re.compile(r"[_ .]id$|I[dD]$")
-_ROW_NUMBERS = re.compile(r"|unnamed: 0(\.\d+)?|__index_level_\d+__|rownames")  # as pandas and R save them
 
 
 class _Roles(NamedTuple):
@@ -82,7 +95,9 @@ def build_instance(
         "id_column": None if roles.id is None else table.header[roles.id],
         "features": [feature.report for feature in features],
         "unused_columns": [name for k, name in enumerate(table.header) if k not in used],
-        "positive_pairs": instance.listed_pairs,
+        "positive_pairs": int(np.count_nonzero(instance.excess.data > 0)) // 2
+        if options.keep_distance
+        else instance.listed_pairs,
         "boundary_similarity": least,
     }
     return Built(instance.with_fairness(fairness), fairness, table.take(rows), details)
@@ -97,7 +112,7 @@ def _roles(table: Table, fairness: Fairness | None) -> _Roles:
             f"{listing(table.header)}. If this is a graph and not a table, pass --format."
         )
     numbers = [name for name in table.header if parse_number(name, ".") is not None]
-    if numbers and not colors and table.delimiter:
+    if numbers and not colors and table.delimiter and table.first_cells is None:
         table.source.note(f"the first row is read as the header, though it holds {shown(numbers[0])}.")
     id_column = _id_column(table, colors)
     return _Roles(colors, id_column, _feature_columns(table, colors, id_column))
@@ -127,7 +142,22 @@ def signed(
 ) -> tuple[Instance, float | None]:
     """Give edgeless nodes their signs. Columns go in order of name, so that moving one changes nothing."""
     columns = [feature.values for feature in sorted(features, key=lambda feature: folded(feature.name))]
+    if options.keep_distance:
+        return with_distances(nodes, lambda: similarity.gower_matrix(columns, nodes.n), options)
     return similarity.gower_instance(nodes, columns, options.positive_share, options.threshold)
+
+
+def with_distances(
+    nodes: Instance, similarities: Callable[[], Floats], options: ReadOptions
+) -> tuple[Instance, float]:
+    """Weigh every pair by its similarity less the threshold, and give that too."""
+    fix = "Pass --sample N, or drop --keep-distance."
+    check_size("A table with --keep-distance", nodes.n * (nodes.n - 1) // 2, MAX_PAIRS, fix, "pairs")
+    ends = np.triu_indices(nodes.n, 1)
+    share = similarity.DEFAULT_POSITIVE_SHARE if options.positive_share is None else options.positive_share
+    weights, threshold = signed_scores(similarities()[ends], options.threshold, share, keep_distance=True)
+    excess, default, real = pairs.stored(nodes.names, np.column_stack(ends), weights, 0, None)
+    return replace(nodes, excess=excess, default_weight=default, real=real), threshold
 
 
 def _columns(table: Table, names: Names | None, flag: str) -> list[int]:
@@ -161,7 +191,7 @@ def _feature_columns(table: Table, color_columns: list[int], id_column: int | No
         columns = [
             k
             for k, name in enumerate(table.header)
-            if folded(name) != "id" and not _ROW_NUMBERS.fullmatch(folded(name))
+            if folded(name) != "id" and not ROW_NUMBERS.fullmatch(folded(name))
         ]
     columns = [k for k in columns if k not in reserved]
     if not columns:

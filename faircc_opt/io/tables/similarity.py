@@ -39,8 +39,6 @@ Keys = Callable[[int, int], NDArray[np.int64]]
 
 
 def check_rule(positive_share: float | None, threshold: float | None) -> None:
-    if positive_share is not None and threshold is not None:
-        raise InputError("--positive-share and --threshold both set the signs. Give only one.")
     for flag, value in (("--positive-share", positive_share), ("--threshold", threshold)):
         if value is not None and not 0 <= value <= 1:
             raise InputError(f"{flag} is {value}. Give a number from 0 to 1, such as 0.25.")
@@ -70,6 +68,12 @@ def gower_instance(
 
     ranks = _ranks(np.vstack([nodes.color_ids, np.nan_to_num(values, nan=-1)]))
     return _signed(nodes, distances, ranks, positive_share, threshold)
+
+
+def gower_matrix(columns: Sequence[Floats], n: int) -> Floats:
+    """The similarity of every two rows, to the same nine decimals."""
+    values = np.array(columns, dtype=np.float64).reshape(len(columns), n)
+    return np.array([(1 - _gower_distances(values, u, 0)).round(9) for u in range(n)]).reshape(n, n)
 
 
 def similarity_instance(

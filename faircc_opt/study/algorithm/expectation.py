@@ -30,7 +30,7 @@ class Mean(NamedTuple):
     @classmethod
     def sampled(cls, costs: Sequence[int]) -> "Mean":
         """Student's interval, from two costs or more."""
-        runs, value = len(costs), Fraction(sum(costs), len(costs))
+        runs, value = len(costs), Fraction(sum(costs)) / len(costs)
         quantile = special.stdtrit(runs - 1, (1 + CONFIDENCE) / 2)
         margin = Fraction(float(quantile * np.std(costs, ddof=1) / math.sqrt(runs)))
         return cls(value, max(Fraction(0), value - margin), value + margin, runs)

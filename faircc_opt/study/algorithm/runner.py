@@ -11,6 +11,7 @@ from faircc_opt.approx.baselines import Baseline
 from faircc_opt.approx.fairlets import min_weight_fairlets, required_form, split_by_color
 from faircc_opt.model import Answer, Fairness, InputError, Instance, Ints, PaperForm
 from faircc_opt.runtime.budget import Budget
+from faircc_opt.solver.grids import answer_in_units
 from faircc_opt.study.algorithm.expectation import MAX_EXACT_ANCHORS, Mean, pivot_mean
 from faircc_opt.study.algorithm.tie_breaking import Outcome, TinyGraphs, check_tiny
 
@@ -100,7 +101,12 @@ class Runner:
         if algorithm.method != "matching":
             return Answer(solver.run(*arguments, method=algorithm.method, seed=seed).labels)
         if algorithm.ties == "own":
-            return approx.fair_matching(*arguments, seed=seed, anchor_step=self.step)
+            return answer_in_units(
+                *arguments,
+                lambda whole, part: approx.fair_matching(
+                    whole, self.fairness, part, seed=seed, anchor_step=self.step
+                ),
+            )
         outcome, labels = self._tied
         if algorithm.anchor_step == "pivot":
             labels = self._following_anchors(seed, self.new_budget())
@@ -111,7 +117,7 @@ class Runner:
         if self.algorithm.method != "matching" or not self.step.in_expectation:
             return None
         own_pivot = self.algorithm.anchor_step == "pivot" and self.algorithm.function is None
-        if own_pivot and len(self.anchors) <= MAX_EXACT_ANCHORS:
+        if own_pivot and self.instance.real is None and len(self.anchors) <= MAX_EXACT_ANCHORS:
             alone = np.arange(len(self.anchors))
             return self.exact_mean(), pivot_mean(self.anchor_graph, alone)
         costs: list[tuple[int, int]] = []
@@ -133,14 +139,14 @@ class Runner:
 
     def _following_anchors(self, seed: int, budget: Budget) -> Ints:
         labels = np.zeros(self.instance.n, dtype=np.int64)
-        labels[self.anchors] = self.step.cluster(self.anchor_graph, budget, seed).labels
+        labels[self.anchors] = self.step.cluster(self.anchor_graph.on_grid(), budget, seed).labels
         return labels[self._anchor_of]
 
     @cached_property
     def _anchor_of(self) -> Ints:
         if self.algorithm.ties != "own":
             return self.anchors[self._tied[1]]
-        return min_weight_fairlets(self.instance, self.form, self.new_budget()).anchor_of
+        return min_weight_fairlets(self.instance.on_grid(), self.form, self.new_budget()).anchor_of
 
     @cached_property
     def _tied(self) -> tuple[Outcome, Ints]:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from faircc_opt.model import Fairness, Result
-from faircc_opt.model.text import printable
+from faircc_opt.model.text import amount_text, printable, proven_text
 from faircc_opt.study.output.tables import Table
 
 _CLUSTERS_KEPT = 5
@@ -50,10 +50,11 @@ class Case:
     lower_bound: int = 0
     runs: dict[str, list[Run]] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+    tolerance: float = 0.0
 
     @property
     def optimal(self) -> bool:
-        return self.lower_bound == self.best_cost
+        return self.best_cost - self.lower_bound <= self.tolerance
 
     def mean_cost(self, method: str) -> float:
         return statistics.fmean(run.cost for run in self.runs[method])
@@ -82,12 +83,16 @@ class Case:
             "best_cost": self.best_cost,
             "lower_bound": self.lower_bound,
             "optimal": self.optimal,
+            **({"tolerance": self.tolerance} if self.tolerance else {}),
             "methods": methods,
             "skipped": self.skipped,
         }
 
     def summary(self) -> str:
-        interval = f"from {self.lower_bound} to {self.best_cost}, not proven"
+        interval = (
+            f"from {amount_text(self.lower_bound, down=True)} to {amount_text(self.best_cost)}, not proven"
+        )
+        proven = proven_text("proven", self.tolerance)
         header = ["method", "fair", "mean cost", "sd", "min", "max", "seconds"]
         header += ["ratio"] if self.optimal else ["ratio at least", "at most"]
         rows = []
@@ -99,7 +104,7 @@ class Case:
         )
         skips = [f"Skipped {method}: {reason}" for method, reason in self.skipped.items()]
         title = f"{self.name}: {self.n} nodes, {self.fairness}"
-        optimum = f"Fair optimum: {f'{self.best_cost}, proven' if self.optimal else interval}"
+        optimum = f"Fair optimum: {f'{amount_text(self.best_cost)}, {proven}' if self.optimal else interval}"
         return "\n".join(
             [printable(title), optimum, Table(header, rows).text(), *map(printable, [*notes, *skips])]
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from faircc_opt import bounds, solver
 from faircc_opt.model import Fairness, InputError, Instance, Result, choose_fairness
 from faircc_opt.runtime.budget import Budget
+from faircc_opt.solver.grids import bound_in_units
 from faircc_opt.study.compare.case import COLUMNS, Case, Run
 from faircc_opt.study.output.tables import Cell, Table
 
@@ -133,8 +134,13 @@ class _Trial:
             return
         tried_proof = not {"auto", "exact"}.isdisjoint(case.runs)
         if tried_proof or (case.n > _PROVABLE_NODES and "search" in case.runs):
-            bound = bounds.lower_bound(
-                self.instance, self.fairness, budget, incumbent=self.best_labels, seed=seed
+            bound = bound_in_units(
+                self.instance,
+                self.fairness,
+                budget,
+                lambda whole, part: bounds.lower_bound(
+                    whole, self.fairness, part, incumbent=self.best_labels, seed=seed
+                ),
             )
             self._raise_bound(bound.lower_bound)
         else:
@@ -147,6 +153,7 @@ class _Trial:
         )
         if result.fair and result.cost < self.case.best_cost:
             self.best_labels, self.case.best_cost = result.labels, result.cost
+        self.case.tolerance = max(self.case.tolerance, result.tolerance)
         self._raise_bound(result.lower_bound)
         return result
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from faircc_opt.model import Fairness, Instance, Result, check_size
+from faircc_opt.model import Fairness, InputError, Instance, Result, check_size
 from faircc_opt.study import claims
 from faircc_opt.study.claims import HELD, VIOLATED, Interval
 from faircc_opt.study.generators.recipes import MAX_POSITIVE_PAIRS, Recipe, twin_pairs
@@ -32,6 +32,10 @@ def mirror_graph(graph: Instance) -> Instance:
 
 
 def check_mirror_size(graph: Instance | Recipe) -> None:
+    if isinstance(graph, Instance) and graph.real is not None:
+        raise InputError(
+            "The reduction is checked on whole weights. Pass --weight-scale 1000, or --threshold."
+        )
     pairs = 4 * (graph.expected_pairs if isinstance(graph, Recipe) else graph.listed_pairs) + graph.n
     check_size("The mirror graph", pairs, MAX_POSITIVE_PAIRS, "Check a smaller graph.", "listed pairs")
 

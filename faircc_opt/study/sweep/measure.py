@@ -106,7 +106,7 @@ class Bench:
             seconds=watch.elapsed(),
         )
         if result.fair and result.cost < best.cost:
-            better = Answer(result.labels, best.lower_bound)
+            better = Answer(result.labels, best.lower_bound, tolerance=best.tolerance)
             best = Result.checked(
                 self.instance, self.fairness, better, method=result.method, seed=seed, seconds=best.seconds
             )
@@ -142,8 +142,8 @@ class Bench:
         a = Interval.of(anchor_cost).over(anchor_optimum)
         row: Row = {
             "anchor_cost": anchor_cost,
-            "anchor_opt_low": int(anchor_optimum.low),
-            "anchor_opt_high": int(anchor_optimum.high),
+            "anchor_opt_low": anchor_best.lower_bound,
+            "anchor_opt_high": min(anchor_best.cost, anchor_cost),
             "matching_weight": result.details.get("matching_weight"),
             **_interval_columns("a", a),
         }
@@ -174,6 +174,7 @@ def _cost_columns(result: Result, best: Result) -> Row:
         "opt_low": best.lower_bound,
         "opt_high": best.cost,
         **_interval_columns("ratio", ratio),
+        "ratio": float(ratio.low) if best.optimal else ratio.point,
         "fair": HELD if result.fair else NO_CLAIM if result.method == "cc" else VIOLATED,
         "seconds": round(result.seconds, 4),
         "opt_seconds": round(best.seconds, 4),

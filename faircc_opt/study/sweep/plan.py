@@ -105,5 +105,5 @@ def run_trial(trial: Trial, budget: Budget) -> list[tuple[Row, Measurement | Non
 def _digest(instance: Instance) -> str:
     digest = hashlib.sha256(repr((instance.palette, instance.default_weight, instance.fairness)).encode())
     for array in (*instance.edges(), instance.color_ids):
-        digest.update(array.astype("<i8").tobytes())
+        digest.update(array.astype("<f8" if array.dtype.kind == "f" else "<i8").tobytes())
     return digest.hexdigest()

@@ -161,7 +161,7 @@ def _colors(coloring: Coloring, n: int | None, algorithm: Algorithm) -> list[str
     if n < 2:
         raise InputError(f"A graph of {n} nodes has no signs to search. Give --n 2 or more.")
     counts = dict(zip(coloring.colors, coloring.counts(n, fewest_anchors=True), strict=True))
-    form = coloring.fairness.paper_form(Instance.from_edges(len(counts), [], colors=counts))
+    form = coloring.fairness.paper_form(Instance.from_edges(len(counts), [], colors=list(counts)))
     order = sorted(counts, key=lambda color: form is None or color != form.anchor)
     return [color for color in order for _ in range(counts[color])]
 

@@ -77,7 +77,7 @@ BAD_GRAPHS = [
     ("a.json", '{"colors": ["a", null], "positive_edges": []}', r"colors\[1\]: node '1' has no colour"),
     ("a.json", '{"colors": ["a", "?"], "positive_edges": []}', "--missing"),
     ("a.json", '{"colors": ["a"], "n": 2, "positive_edges": []}', '1 by "colors", 2 by "n"'),
-    ("a.json", '{"format_version": 2, "positive_edges": []}', "Upgrade"),
+    ("a.json", '{"format_version": 3, "positive_edges": []}', "Upgrade"),
     ("a.json", '{"n": 1, "n": 2, "positive_edges": []}', "'n' appears twice"),
     ("a.json", '{"n": 1, "positive_edges": [], "fairness": {"ratio": "x"}}', '"fairness"'),
     ("a.json", '{"names": ["\\ud800"], "positive_edges": []}', "half a character"),
@@ -88,26 +88,24 @@ BAD_GRAPHS = [
     ("a.gr", "1 2\n", "starts with 'p cep"),
     ("a.txt", "3\n1 2\n", "need 3 weights, and 2 follow"),
     ("a.txt", "3\n1 2 3\n4\n", "line 3: 3 nodes need 3 weights, and this line has more"),
-    ("a.txt", "4\n1 2\n2 3\n3 4\n", "CP-Lib, or a count above an edge list"),
+    ("a.txt", "4\n1 2\n2 3\n3 4\n", "CP-Lib .* or an edge list"),
     ("a.txt", "a\tb\t1.000\nb\tc\t500\n", "line 1: '1.000' may be 1 or 1000"),
-    ("a.txt", "0 1 {}\n1 2 {}\n", "--weights none"),
     ("a.graphml", GRAPHML.format('<node id="a"/><node id="a"/>'), "declares 2 nodes, and uses 1"),
     ("a.graphml", GRAPHML.format('<node id="a"/><edge source="a" target="b"/>'), "declare both ends"),
     ("a.cplib", "3\n1 2\nx\n", "line 3: 'x' is not a weight"),
     ("a.txt", "a b 1\nb c 2\nb a -1\n", "line 3: the pair .'b', 'a'. has weight -1 here and 1 at line 1"),
-    ("a.txt", "a b 1\nb c 0.5\n", "line 2: .*--weight-scale"),
     ("a.txt", "a b 1\nb c\n", "line 2"),
     ("a.txt", "a\tb\t1,000\n", "line 1: '1,000' may be 1000 or 1. Pass --decimal"),
     ("a.txt", "5 4\n1 2\n2 3\n3 4\n4 5\n", "line 1: .*counts"),
-    ("a.txt", "0 1 0\n1 0 1\n0 1 0\n", "--format matrix or --format edges"),
-    ("a.csv", "ann,bo\nbo,cy\n", "--color-column NAME or --format csv"),
+    ("a.txt", "0 1 0\n1 0 1\n0 1 0\n", "--format matrix.* or .*--format edges"),
+    ("a.csv", "ann,bo\nbo,cy\n", "--color-column NAME, or --format csv.*--format edges"),
     ("a.csv", "source,target,year\na,b,2020\n", "--weights with one of year"),
     ("a.matrix", "0 1 0\n1 0 2\n0 3 0\n", "line 2: .* 2 here and 3 at line 3"),
-    ("a.matrix", "0 1 0\n1 0 NA\n0 NA 0\n", "line 2, column 3"),
+    ("a.matrix", "0 1 0\n1 0 x\n0 x 0\n", "line 2, column 3"),
     ("a.matrix", "0 1 0\n1 0 1\n", "square"),
     ("a.graphml", "<graphml><graph>", "line 1, column 16"),
     ("a.gml", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "undefined target 2"),
-    ("a.txt.gz", b"\x1f\x8b\x08\x00", "Unpack"),
+    ("a.txt.gz", b"\x1f\x8b\x08\x00", "cannot unpack it"),
     ("a.txt", "é b\n".encode() + "b é\n".encode("cp1252"), "line 2: .*--encoding"),
 ]
 
@@ -238,7 +236,7 @@ def test_files_saved_by_networkx(tmp_path, assert_same, suffix, write):
     write(graph, path)
     assert_same(io.read(path, color_column="club", weights="none"), Instance.from_networkx(graph, "club"))
     weighted = io.load(path, color_column="club")
-    assert_same(weighted.instance, Instance.from_networkx(graph, "club", weight="weight"))
+    assert_same(weighted.instance, Instance.from_networkx(graph, "club", weight="weight", default_weight=0))
     assert "--weights none" in weighted.notes[0]
     with pytest.raises(InputError, match=r"attributes are: .*club"):
         io.load(path, color_column="team")

@@ -40,7 +40,7 @@ def instances(draw):
 def test_awkward_text_round_trips_or_is_refused(tmp_path, assert_same, name, format, instance):
     path = tmp_path / name
     beside = instance.color_names and path.suffix not in (".json", ".graphml", ".gml")
-    colors = tmp_path / f"colors{path.suffix}" if beside else None
+    colors = tmp_path / f"colors{path.suffix if path.suffix.endswith('sv') else '.txt'}" if beside else None
     try:
         io.write(instance, path, format=format, colors=colors)
     except InputError as error:

@@ -303,3 +303,22 @@ def test_the_public_tables_load_as_they_are(data_dir, name, column, rows, number
         124875,
     )
     assert sum(feature["kind"] == "number" for feature in loaded.details["features"]) == numbers
+
+
+@pytest.mark.parametrize(
+    ("options", "noted"),
+    [
+        ({"color_column": "F"}, True),
+        ({"color_column": "3"}, True),
+        ({"color_column": "3", "no_header": True}, False),
+    ],
+)
+def test_a_table_with_no_header(file, options, noted):
+    loaded = io.load(file("t.csv", "30,clerk,F\n31,clerk,M\n58,pilot,F\n60,pilot,M\n30,clerk,F\n"), **options)
+    assert loaded.instance.color_counts == {"F": 3, "M": 2}
+    assert any("no header" in note for note in loaded.notes) == noted
+
+
+def test_a_header_of_years_is_a_header_and_columns_have_positions(file):
+    loaded = io.load(file("t.csv", "2019,2020,sex\n5,6,F\n7,8,M\n1,1,F\n"), color_column="3")
+    assert (loaded.instance.n, loaded.details["color_columns"]) == (3, ["sex"])

@@ -1,0 +1,99 @@
+"""Real weights: run an engine on a grid of whole ones, and give its answer in the user's units."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from faircc_opt.bounds.bound import Bound
+from faircc_opt.model import Amount, Answer, Fairness, Instance
+from faircc_opt.model.real import TOLERATED, Grid
+from faircc_opt.runtime.budget import Budget
+
+_FINE = 1e-7  # of the cost: a finished proof that leaves more is done again, if a finer grid is to be had
+_WIDE = 1_000  # times the median: with a weight this large, the grid is chosen by a first clustering's cost
+_WEIGHT_DETAILS = ("matching_weight", "anchor_cost", "lp_value", "blind_cost", "blind_bound")
+
+
+class OnGrid(NamedTuple):
+    """The `proof` of an answer for real weights: the grid, and the bound and proof on it."""
+
+    grid: Grid
+    lower_bound: int
+    proof: Any
+
+
+@dataclass(frozen=True, eq=False)
+class _RealBound(Bound):
+    proven: float = 0.0
+
+    @property
+    def lower_bound(self) -> Amount:
+        return self.proven
+
+
+def answer_in_units(
+    instance: Instance, fairness: Fairness, budget: Budget, engine: Callable[[Instance, Budget], Answer]
+) -> Answer:
+    if instance.real is None:
+        return engine(instance, budget)
+    cap, answers = _first_cap(instance, fairness, budget), []
+    while True:
+        grid = instance.real.grid(cap)
+        whole = instance.on_grid(grid)
+        answer = engine(whole, budget.in_units(grid.value))
+        cost, least = instance.cost(answer.labels), grid.value(answer.lower_bound)
+        proven = answer.lower_bound >= whole.cost(answer.labels) and fairness.is_fair(instance, answer.labels)
+        rounding = cost - least if proven else 0.0
+        details = {
+            k: grid.value(v) for k, v in answer.details.items() if k in _WEIGHT_DETAILS and v is not None
+        }
+        answer = replace(
+            answer,
+            lower_bound=least,
+            details={**answer.details, **details},
+            proof=OnGrid(grid, answer.lower_bound, answer.proof),
+        )
+        if rounding > TOLERATED * cost:
+            note = "The weights differ so widely in size that rounding them leaves this gap."
+            answers.append((cost - least, replace(answer, notes=(*answer.notes, note))))
+        else:
+            answers.append((cost - least, replace(answer, tolerance=rounding)))
+        finer = instance.real.common_step is None and 4 * cost < min(cap, instance.real.sizes.max())
+        if rounding <= _FINE * cost or not finer or budget.expired():
+            return min(answers, key=lambda each: each[0])[1]
+        cap = 2 * cost  # no optimum disagrees with a heavier pair
+
+
+def bound_in_units(
+    instance: Instance, fairness: Fairness, budget: Budget, engine: Callable[[Instance, Budget], Bound]
+) -> Bound:
+    if instance.real is None:
+        return engine(instance, budget)
+    grid = instance.real.grid(_first_cap(instance, fairness, budget))
+    found = engine(instance.on_grid(grid), budget.in_units(grid.value))
+    proven, kept = grid.value(found.lower_bound), OnGrid(grid, found.lower_bound, found.proof)
+    return _RealBound(
+        min(grid.value(found.value), proven),
+        found.method,
+        found.details,
+        found.fractional,
+        kept,
+        None,
+        proven,
+    )
+
+
+def _first_cap(instance: Instance, fairness: Fairness, budget: Budget) -> float:
+    """A few huge weights, which stand for hard constraints, would leave no steps for the others."""
+    real = instance.real
+    if real is None or real.common_step is not None or real.sizes.max() < _WIDE * np.median(real.sizes):
+        return math.inf
+    from faircc_opt.search.population import MAX_CELLS, local_search
+
+    if instance.n * len(instance.palette) > MAX_CELLS:
+        return math.inf
+    labels = local_search(instance.on_grid(), fairness, budget.part(0.1, quiet=True), effort=0).labels
+    return float(2 * instance.cost(labels)) or math.inf
