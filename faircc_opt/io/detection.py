@@ -118,23 +118,23 @@ def _numeric(fields: list[str]) -> bool:
 
 
 def _names_both_sides(source: Source, top: Rows) -> bool:
-    """Whether some row lists the first cells of the rows under it, and these hold numbers."""
+    """Whether some row lists most of the first cells of the rows under it, and these hold numbers."""
     for at, header in enumerate(top[: min(_TITLE_ROWS, len(top) - 2)]):
-        side, widest = [fields[0] for fields in top[at + 1 :]], max(map(len, top[at + 1 :]))
-        for names in [header[1:]] * (not _NUMBER.fullmatch(header[0])) + [header] * (
-            widest > len(header) or not _numeric(header)
-        ):
-            alike = (
-                len(names) > 1
-                and len(names) >= min(len(side), _TOP_CELLS - 1)
-                and all(map(same_name, side, names))
+        below = top[at + 1 :]
+        side, above = [fields[0] for fields in below], set(map(folded, header))
+        if _numeric(header) and header[0]:  # then only a missing corner cell shows that these are names
+            named = len(below[0]) == len(header) + 1 and header[: len(side)] == side[: len(header)]
+        elif _numeric(side):
+            named = min(len(header) - 1, _TOP_ROWS - _TITLE_ROWS) <= len(side) < len(header) > 2 and all(
+                map(same_name, side, header[1:])
             )
-            if (
-                alike
-                and len(side) >= min(len(names), _TOP_ROWS - _TITLE_ROWS)
-                and any(_NUMBER.fullmatch(cell) for row in top[at + 1 :] for cell in row[1:])
-            ):
-                return True
+            named |= len(header) == len(side) and all(map(same_name, side, header))
+        else:
+            found = {name for name in side if folded(name) in above}
+            found |= {name for name, other in zip(side, header[1:], strict=False) if same_name(name, other)}
+            named = len(found) > 1 and 3 * len(found) >= 2 * max(len(side), len(header) - 1)
+        if named and any(_NUMBER.fullmatch(cell) for row in below for cell in row[1:]):
+            return True
     return False
 
 

@@ -98,13 +98,13 @@ class Source:
     ) -> bytes:
         """A stream tells no size, and may never end.
 
-        One that is on course for twice the limit is refused early.
+        One that is well on course to pass the limit is refused early.
         """
         chunks, size = [], 0
         while chunk := file.read(_CHUNK):
             chunks.append(chunk)
             size += len(chunk)
-            if size > limit or (size > limit / 20 and size > 2 * limit * share_read()):
+            if size > limit or (size > limit / 20 and size > 1.1 * limit * share_read()):
                 raise TooLargeError(
                     f"{self.path}: the reader takes up to {limit:,} {unit} of it, and it has more. "
                     f"{_BYTES_FIX}"

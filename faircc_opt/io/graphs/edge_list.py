@@ -102,6 +102,8 @@ def _note_doubtful_ids(source: Source, names: list[str], pairs: Ints, first_line
         if (other := first.setdefault(folded(name) if number is None else number, name)) != name:
             source.note(f"the ids {shown(other)} and {shown(name)} are two nodes. If one, spell them alike.")
             break
+    if 0 < 4 * len(words := [name for name in names if not name.isdigit()]) <= len(names):
+        source.note(f"{shown(words[0])} is read as a node, among ids that are mostly numbers.")
     degrees = np.bincount(pairs)
     if len(names) > 2 and degrees[:2].max() == 1 and np.median(degrees[2:]) > 1:
         source.note(f"line {first_line} is read as a pair. If it is a header or title, start it with #.")

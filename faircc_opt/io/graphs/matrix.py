@@ -45,7 +45,7 @@ def read_matrix(source: Source) -> Instance:
     source.check_lines(_MOST_ROWS, _SQUARE_FIX)
     shape = _shape(top, [(len(fields), fields[:2]) for _, fields in islice(records(source), title, None)])
     check_declared(source, 0, shape.n * (shape.n - 1) // 2)
-    rows = islice(records(source), title + (shape.header is not None), None)
+    rows: Iterable[Record] = islice(records(source), title + (shape.header is not None), None)
     if not shape.diagonal:  # one row of such a triangle is empty, and so is not written
         rows = chain(rows, [(0, [])]) if shape.upper else chain([(0, [])], rows)
     side, lines, matrix = _cells(source, shape, rows)
@@ -89,7 +89,9 @@ def _cells(source: Source, shape: _Shape, rows: Iterable[Record]) -> tuple[list[
 
 def same_name(side: str, top: str) -> bool:
     """R turns the names along the top into identifiers, and numbers them V1, V2, ... if there are none."""
-    return side == top or top in (prefix + re.sub(r"[^\w.]", ".", side) for prefix in ("", "X", "V"))
+    return folded(side) == folded(top) or top in (
+        prefix + re.sub(r"[^\w.]", ".", side) for prefix in ("", "X", "V")
+    )
 
 
 def of_square(
@@ -189,7 +191,7 @@ def _shape(top: list[list[str]], outline: list[tuple[int, list[str]]]) -> _Shape
         header,
         sided,
         upper,
-        not upper or lengths[0] == n,
+        sided or not upper or lengths[0] == n,
     )
 
 

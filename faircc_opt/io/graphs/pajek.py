@@ -42,7 +42,9 @@ def read_pajek(source: Source) -> Instance:
             continue
         if section == "*matrix":
             check_declared(source, n, n * (n - 1) // 2)
-        for u, v, weight in _pairs(source, section, row, number, line.split(), n, int(header[2] or 0)):
+        for u, v, weight in _pairs(
+            source, section, row, number, line.split(maxsplit=n + 3), n, int(header[2] or 0)
+        ):
             ends.extend((u, v))
             lines.append(number)
             cells.extend((weight or "1",))
@@ -99,6 +101,7 @@ def _pairs(
             if v != row and (cell.strip("0.") or source.options.has_scores)
         ]
     if section.endswith("list"):
+        source.check_size(len(words) - 1, n, "neighbours of a node", f"Name each one once, at line {number}.")
         u, *others = (node_number(source, word, n, number) for word in words)
         return [(u, v, None) for v in others]
     if len(words) < 2:

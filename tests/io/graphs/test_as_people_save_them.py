@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 from io import BytesIO
 
 import igraph
@@ -250,6 +251,8 @@ def test_no_graph_is_taken_for_a_table(file, options):
     doubtful = {
         "scores.csv": lines("0.{k},{w},x{u},x{v},7", "p,q,left_thing,right_thing,run\n"),
         "ratings.csv": lines("u{u},m{v},{size},{k}", "who,film,rating,day\n"),
+        "total.csv": MATRICES["labelled.csv"] + "Total,1,2,3,4,5,6\n",
+        "more.csv": pd.DataFrame(CORRELATIONS, list("abcdef"), list("FBACDE")).assign(z=1).to_csv(),
         "g.dot": "graph G {\n a -- b [w=1, x=2, y=3, z=4]\n}\n",
         "g.xml": '<?xml version="1.0"?>\n<net a="1" b="2" c="3" d="4">\n<n a="1" b="2" c="3" d="4">\n',
     }
@@ -257,7 +260,7 @@ def test_no_graph_is_taken_for_a_table(file, options):
         try:
             assert io.load(file(name, content), fairness="none", **options).details["format"] != "csv", name
         except InputError as error:
-            assert "--" in str(error) or "not read" in str(error)
+            assert re.search("--|not read|Order both alike", str(error))
 
 
 @pytest.mark.parametrize(
