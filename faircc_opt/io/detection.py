@@ -132,7 +132,8 @@ def _names_both_sides(source: Source, top: Rows) -> bool:
         else:
             found = {name for name in side if folded(name) in above}
             found |= {name for name, other in zip(side, header[1:], strict=False) if same_name(name, other)}
-            named = len(found) > 1 and 3 * len(found) >= 2 * max(len(side), len(header) - 1)
+            worded = not any(map(_NUMBER.fullmatch, header))
+            named = worded and len(found) > 1 and 3 * len(found) >= 2 * max(len(side), len(header) - 1)
         if named and any(_NUMBER.fullmatch(cell) for row in below for cell in row[1:]):
             return True
     return False
@@ -237,6 +238,8 @@ def _has_ends(source: Source, top: Rows) -> bool:
         listed = list(zip(one, other, strict=True))
         distinct = len(set(listed)) >= 0.95 * len(rows) and sum(u == v for u, v in listed) <= 0.05 * len(rows)
         shared = 2 * len(set(one) & set(other)) >= min(len(set(one)), len(set(other)))
+        # Not two counts that are mostly 0.
+        shared &= len(header) <= 4 or min(len(set(one)), len(set(other))) > 2
         timed = len(rows[0]) == 4 and all(
             _NUMBER.fullmatch(row[2]) and _TIMESTAMP.fullmatch(row[3]) for row in rows
         )

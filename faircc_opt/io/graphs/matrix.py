@@ -74,7 +74,7 @@ def _cells(source: Source, shape: _Shape, rows: Iterable[Record]) -> tuple[list[
         lines.append(number)
     if len(lines) != n:
         raise source.error(f"it has {len(lines)} rows of {n} weights. {_SQUARE_FIX}")
-    bare = shape.header is None and not side and (not open_ended or lines[-1] in open_ended)
+    bare = shape.header is None and not side and (not open_ended or open_ended.issuperset(lines[-1:]))
     if (
         bare
         and len(corners) == n > 1
