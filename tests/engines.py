@@ -10,7 +10,7 @@ from oracle import Countdown, plain_cost, random_case
 from faircc_opt.exact.branch_price import columns, listed, master, tree
 from faircc_opt.exact.branch_price.pricing import listing
 
-UNAIDED = [(tree._Tree, name, lambda *_: None) for name in ("_round", "_try_pool", "_search")]
+UNAIDED = [(tree._Tree, name, lambda *_: None) for name in ("_round", "_solve_rest", "_try_pool", "_search")]
 SHORT_DESCENTS = [(listing, "_DESCENT_PATIENCE", 0.002)]
 SETTINGS = {
     "plain": [],

@@ -1,7 +1,7 @@
 """Column generation at one node of the tree."""
 
 import enum
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +44,7 @@ class Context(NamedTuple):
     budget: Budget
     workers: Workers
     rng: np.random.Generator
+    spend: Callable[[int], None] = lambda _: None  # told of the work of exact pricing, batch by batch
 
 
 class Outcome(enum.Enum):
@@ -103,8 +104,9 @@ class ColumnGeneration:
             0,
             self._work,
         )
-        easier = self._prove_higher(prices)
+        easier = self._prove_higher(prices, gap)
         for groups in listing:
+            self._context.spend(worked + listing.work - self._work)
             columns, self._work = self._columns(groups), worked + listing.work
             profits = columns.profits(prices)
             if (profits > 0).any():
@@ -127,14 +129,18 @@ class ColumnGeneration:
         self._trail.listed = priced if self._context.scale else None
         return Outcome.PROVEN, ClusterList.of(n, np.concatenate(words), np.concatenate(values))
 
-    def _prove_higher(self, prices: Floats) -> Iterator[bool]:
-        """Bring the proven sum ever nearer to that of `prices`, a batch of relaxations at a time."""
+    def _prove_higher(self, prices: Floats, gap: float) -> Iterator[bool]:
+        """Bring the proven sum ever nearer to that of `prices`, a batch of relaxations at a time.
+
+        While a list is being made for a `gap`, it ends with those very prices.
+        """
         context = self._context
-        cost = max(context.incumbent.cost, 1)
-        while (
-            self._is_root and (excess := _APPROACH * (self.most_joined - prices.sum())) > _NEAR_ENOUGH * cost
-        ):
-            higher = covering(prices + excess / len(prices), self.master.columns, context.grid)
+        near = _NEAR_ENOUGH * max(context.incumbent.cost, 1)
+        last = 0 if gap else near
+        while self._is_root and (excess := _APPROACH * (self.most_joined - prices.sum())) > last:
+            higher = prices
+            if excess > near:
+                higher = covering(prices + excess / len(prices), self.master.columns, context.grid)
             (pricing, listing), worked = self._listing(higher, 0.0), self._easier_work
             for groups in listing:
                 self._easier_work = worked + listing.work

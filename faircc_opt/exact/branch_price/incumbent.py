@@ -6,7 +6,7 @@ import numpy as np
 
 from faircc_opt.exact.branch_price.master import Fractional
 from faircc_opt.exact.steps import cost_step, round_up
-from faircc_opt.model import Fairness, Floats, Instance, Ints
+from faircc_opt.model import Bools, Fairness, Floats, Instance, Ints
 from faircc_opt.runtime.budget import Budget
 
 
@@ -45,3 +45,16 @@ def rounded(fractional: Fractional, noise: Floats) -> Ints:
     for column in np.argsort(fractional.amounts + noise, kind="stable"):
         labels[members[column]] = column
     return labels
+
+
+def around_largest(members: Bools, most_left: int) -> tuple[Ints, Ints]:
+    """Take the largest of some disjoint clusters until at most `most_left` nodes are left, or all are taken.
+
+    Gives labels, from n up for the nodes taken, and the nodes left.
+    """
+    n = members.shape[1]
+    labels = np.full(n, -1)
+    for label, cluster in enumerate(members[np.argsort(-members.sum(axis=1), kind="stable")], start=n):
+        if np.count_nonzero(labels < 0) > most_left:
+            labels[cluster] = label
+    return labels, np.flatnonzero(labels < 0)

@@ -1,6 +1,7 @@
 """The tree of branch-and-price. docs/exact.md gives the method and the argument for its bounds."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -9,12 +10,12 @@ import numpy as np
 from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Outcome
 from faircc_opt.exact.branch_price.decisions import Decisions
 from faircc_opt.exact.branch_price.duals import Columns, price_grid
-from faircc_opt.exact.branch_price.incumbent import Incumbent, rounded
+from faircc_opt.exact.branch_price.incumbent import Incumbent, around_largest, rounded
 from faircc_opt.exact.branch_price.listed import Listed, dive, solve_listed
 from faircc_opt.exact.branch_price.lists import ClusterList
 from faircc_opt.exact.branch_price.master import Fractional
 from faircc_opt.exact.branch_price.trail import Scan, Trail, TreeProof
-from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints, check_size
+from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints, canonical, check_size
 from faircc_opt.runtime.blas import one_blas_thread
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
@@ -26,10 +27,13 @@ _ROUNDINGS = 3
 _LISTING_GAP = 7  # in typical weights: the widest gap that a list is tried for
 _NARROWING = 0.7  # of a gap whose list grew too long: the widest that is tried from then on
 _QUICKLY_LISTED_NODES = 45  # on so few, a better incumbent saves less time than looking for it takes
-# In typical weights: the gaps past which each heuristic is tried at the root.
-_POOL_GAP, _SEARCH_GAP = 0.8, 3.0
+# In typical weights: the gaps past which each heuristic is tried.
+_REST_GAP, _POOL_GAP, _SEARCH_GAP = 0.8, 0.8, 3.0
 _DIVE_SOLVES, _MOST_DIVE_SOLVES = 50, 300  # per typical weight of the gap, and in all
 _MOST_EFFORT, _NODES_PER_EFFORT = 0.24, 300
+_REST_NODES = 150  # the most that are solved by themselves, beside the large clusters of a larger graph
+_FIRST_RESTS, _VISITS_PER_REST = 6, 10  # how many are tried
+_REST_WORK, _NODE_WORK = 1_000_000, 20_000  # in nodes of a descent: for one rest, and for a node of its tree
 _MOST_LISTED = 3_000_000
 _BATCH = 4  # listed nodes solved at once
 _MOST_OPEN_ENTRIES = 100_000_000  # of lists; past this the tree goes depth first, which frees them
@@ -57,10 +61,12 @@ def branch_and_price(
     lower_bound: int = 0,
     seed: int = 0,
     record: bool = False,
+    most_work: float = math.inf,
 ) -> Answer:
     """The optimum, or the best interval when the budget ends. `start` is fair and `lower_bound` valid.
 
-    With `record`, the answer has a proof of its bound, if that is above `lower_bound`.
+    With `record`, the answer has a proof of its bound, if that is above `lower_bound`. `most_work`, in nodes
+    of a descent, ends the run as the budget does, but at the same point every time.
     """
     check_size("The exact method", instance.n, MAX_NODES, "Use --method auto.")
     cap = max(1, instance.cost(start))
@@ -69,13 +75,24 @@ def branch_and_price(
     most_joined = instance.positive_total - lower_bound
     if instance.n < 2 or most_joined < incumbent.target:
         return Answer(start, lower_bound if record else incumbent.cost)
+    meter = _Meter(most_work)
+    budget = budget.until(meter.spent)
     with one_blas_thread(), Workers(budget) as workers:
         weights, unit = instance.dense(np.float64), 2.0 ** round(math.log2(instance.mean_weight))
         rows = fairness.matrix(instance)[:, instance.color_ids]
         grid = price_grid(weights, unit)
         scale = int(max(1 / grid, _FINEST / unit)) if record else 0
         context = Context(
-            weights, rows, unit, grid, scale, incumbent, budget, workers, np.random.default_rng(seed)
+            weights,
+            rows,
+            unit,
+            grid,
+            scale,
+            incumbent,
+            budget,
+            workers,
+            np.random.default_rng(seed),
+            meter.spend,
         )
         tree, notes = _Tree(instance, fairness, context, most_joined), tuple[str, ...]()
         try:
@@ -90,10 +107,22 @@ def branch_and_price(
     )
 
 
+class _Meter:
+    """Sets `spent` once so much work is done."""
+
+    def __init__(self, most_work: float) -> None:
+        self._left, self.spent = most_work, threading.Event()
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        if self._left < 0:
+            self.spent.set()
+
+
 class _Tree:
     def __init__(self, instance: Instance, fairness: Fairness, context: Context, most_joined: float) -> None:
         self._instance, self._fairness, self._context = instance, fairness, context
-        self._listing_gap, self._tried = _LISTING_GAP * context.unit, False
+        self._listing_gap, self._rests = _LISTING_GAP * context.unit, set[bytes]()
         self.visited, self.root = 0, Trail()
         labels = context.incumbent.labels
         # Half of the weight that joins each node to its cluster: that prices the incumbent exactly.
@@ -135,6 +164,7 @@ class _Tree:
             chosen = list(dict.fromkeys([*highest, *listed[: -_BATCH - 1 : -1]]))[:_BATCH]
             children = self._visit_listed(chosen)
         self.visited += len(chosen)
+        self._context.spend(len(chosen) * _NODE_WORK)
         done = {each.trail for each in chosen}
         return [each for each in subtrees if each.trail not in done] + children
 
@@ -145,7 +175,9 @@ class _Tree:
         )
         is_root = subtree.trail is self.root
         heuristics: list[Callable[[Subtree, ColumnGeneration, Fractional], None]]
-        heuristics = [self._round, self._try_pool, self._search] if is_root else [self._round]
+        heuristics = [self._round, self._solve_rest]
+        if is_root:
+            heuristics += [self._try_pool, self._search]
         while not context.budget.expired() and generation.most_joined >= incumbent.target:
             fractional, prices = generation.settle(subtree.prices, self._listing_gap)
             settled = replace(
@@ -221,6 +253,30 @@ class _Tree:
         )
         starts, seed = [rounded(fractional, row) for row in noise], int(context.rng.integers(1 << 32))
         context.incumbent.offer(polish(self._instance, self._fairness, context.budget, starts, seed=seed))
+
+    def _solve_rest(self, subtree: Subtree, _: ColumnGeneration, fractional: Fractional) -> None:
+        """Keep the largest clusters of the LP, or of the incumbent, and solve the other nodes by themselves.
+
+        Annealing is good at large clusters and poor at packing many small ones, and the LP is the reverse.
+        """
+        context, fairness, n = self._context, self._fairness, self._instance.n
+        tried_enough = len(self._rests) >= _FIRST_RESTS + self.visited // _VISITS_PER_REST
+        if n <= _REST_NODES or tried_enough or not self._is_wide(subtree, _REST_GAP):
+            return
+        mostly_used = fractional.support.members[fractional.amounts > 0.5 + 1e-6]  # no two of these overlap
+        for members in (mostly_used, self._incumbent_columns().members):
+            labels, rest = around_largest(members, min(_REST_NODES, n // 2))
+            if not 0 < len(rest) <= _REST_NODES or rest.tobytes() in self._rests:
+                continue
+            self._rests.add(rest.tobytes())
+            part = self._instance.subgraph(rest)
+            if part.palette != self._instance.palette or not fairness.is_fair(part, np.zeros_like(rest)):
+                continue
+            budget, seed = context.budget.part(quiet=True), int(context.rng.integers(1 << 32))
+            start = polish(part, fairness, budget, [context.incumbent.labels[rest]], seed=seed)
+            solved = branch_and_price(part, fairness, budget, start=start, seed=seed, most_work=_REST_WORK)
+            labels[rest] = canonical(solved.labels)
+            context.incumbent.offer(labels)
 
     def _try_pool(self, subtree: Subtree, generation: ColumnGeneration, _: Fractional) -> None:
         """Dive among the clusters that have turned up, as if there were no others."""

@@ -281,3 +281,38 @@ def test_a_numerical_failure_keeps_the_interval(monkeypatch):
     answer = from_one_cluster(instance, fairness)
     assert answer.lower_bound < optimum(instance, fairness) <= plain_cost(instance, answer.labels)
     assert "numerical failure" in answer.notes[0]
+
+
+def unconstrained(weights):
+    return Instance.from_adjacency(weights), Fairness()
+
+
+def test_the_nodes_beside_a_large_cluster_are_solved_by_themselves(monkeypatch):
+    """A clique beside four rings. Nothing else may find a clustering before the nested run does."""
+    weights = np.zeros((50, 50), dtype=int)
+    weights[:20, :20], weights[20:, 20:] = rings(4), 1
+    np.fill_diagonal(weights, 0)
+    instance, fairness = unconstrained(weights)
+    monkeypatch.setattr(branch_price, "_REST_NODES", 20)
+    monkeypatch.setattr(branch_price._Tree, "_round", lambda *_: None)
+    monkeypatch.setattr(Incumbent, "offer_whole", lambda *_: None)
+    changes, solve_rest = [], branch_price._Tree._solve_rest
+
+    def watched(tree, *arguments):
+        before = tree._context.incumbent.cost
+        solve_rest(tree, *arguments)
+        changes.append((before, tree._context.incumbent.cost))
+
+    monkeypatch.setattr(branch_price._Tree, "_solve_rest", watched)
+    answer = branch_and_price(instance, fairness, Budget(), start=np.minimum(np.arange(50), 20))
+    assert_proves(answer, instance, fairness, 12)
+    assert changes[0] == (20, 12)
+
+
+def test_a_limit_on_work_stops_at_the_same_point_with_a_valid_interval():
+    instance, fairness = unconstrained(rings(4))
+    start = np.zeros(instance.n, dtype=np.int64)
+    with engines.unaided("no cuts"):
+        runs = [branch_and_price(instance, fairness, Budget(), start=start, most_work=1) for _ in range(2)]
+    assert runs[0].lower_bound == runs[1].lower_bound < 12 <= plain_cost(instance, runs[0].labels)
+    assert runs[0].labels.tolist() == runs[1].labels.tolist()
