@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import agreement, bounds, exact, networks, proofs, scale, search, small, startup
+from benchmarks import agreement, bounds, exact, networks, proofs, repairs, scale, search, small, startup
 from benchmarks.harness import Harness
 from faircc_opt.solver.compiling import compile_all
 
@@ -26,6 +26,7 @@ SUITES = {
     "bounds": bounds.gaps,
     "published": bounds.published,
     "whole-lp": bounds.beside_whole_lp,
+    "repair": repairs.repairs,
     "scale": scale.growth,
     "startup": startup.beside_checkout,
     "agreement": agreement.agreement,

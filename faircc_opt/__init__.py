@@ -25,11 +25,12 @@ if TYPE_CHECKING:
     )
     from faircc_opt.proof.checking import check
     from faircc_opt.solver.doors import bound, solve
+    from faircc_opt.solver.repairing import repair
 
 __version__ = "0.1.0"
 __all__ = [
     "Bound", "FairCCError", "Fairness", "InfeasibleError", "InputError", "Instance", "Result",
-    "TooLargeError", "b_matching", "bound", "check", "read", "solve", "write",
+    "TooLargeError", "b_matching", "bound", "check", "read", "repair", "solve", "write",
 ]  # fmt: skip
 
 _HOMES = {
@@ -39,6 +40,7 @@ _HOMES = {
     "write": "io",
     "bound": "solver",
     "solve": "solver",
+    "repair": "solver.repairing",
     "check": "proof.checking",
 }
 __getattr__ = on_first_use(__name__, {name: _HOMES.get(name, "model") for name in __all__})

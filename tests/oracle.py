@@ -142,3 +142,20 @@ def exact_costs(instance, rows, meaning=repr):
     whole = np.array([int(weight * scale) for weight in weights], dtype=object)
     wrong = (rows[:, u] == rows[:, v]) != (whole > 0)
     return [Fraction(total, scale) for total in wrong.astype(object) @ abs(whole)]
+
+
+def random_clustering(seed, n):
+    """Labels numbered in order of first node."""
+    rng = np.random.default_rng([seed, 1])
+    drawn = rng.integers(rng.integers(1, n + 1), size=n).tolist()
+    return np.array([list(dict.fromkeys(drawn)).index(label) for label in drawn], dtype=np.int64)
+
+
+def changed_pairs(old, new):
+    old, new = np.asarray(old), np.asarray(new)
+    return int(((old[:, None] == old) != (new[:, None] == new)).sum()) // 2
+
+
+def least_change(instance, fairness, old):
+    rows, (u, v) = fair_partitions(instance, fairness), np.triu_indices(instance.n, 1)
+    return int(((rows[:, u] == rows[:, v]) != (old[u] == old[v])).sum(axis=1).min())

@@ -62,7 +62,7 @@ def fair_matching(
         "anchor_color": anchors.form.anchor or None,
         "anchor_cost": anchors.cost,
         "anchor_step": anchor_step.name,
-        "guarantee": None if doubts else guarantees.corrected(form, a),
+        "guarantee": None if doubts else guarantees.tight(form, a),
         "paper_guarantee": None if doubts else guarantees.paper(form, anchor_step.ratio),
         "guarantee_in_expectation": None if doubts else anchor_step.in_expectation,
     }

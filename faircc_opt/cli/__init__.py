@@ -20,8 +20,8 @@ from faircc_opt.errors import FairCCError
 from faircc_opt.runtime.signals import on_stop, raise_interrupt
 
 COMMANDS = (
-    "solve", "bound", "check", "verify", "compare", "ratio", "worst-case", "hardness", "generate",
-    "convert", "experiments", "demo", "compile",
+    "solve", "bound", "check", "verify", "repair", "frontier", "compare", "ratio", "worst-case",
+    "hardness", "generate", "convert", "experiments", "demo", "compile",
 )  # fmt: skip
 _OBJECTS_PER_COLLECTION = 600_000  # more than the imports of a run make
 

@@ -51,7 +51,7 @@ def command(
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes + default_advice(loaded.instance, loaded.fairness):
         print_message(note)
-    check_proof_path(proof, loaded, output)
+    check_proof_path(proof, loaded, [output])
     solver.prepare("auto")
     with live_progress() as progress:
         found = solver.bound(

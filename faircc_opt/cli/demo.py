@@ -21,4 +21,4 @@ def command() -> None:
         guarantees = (f"{run.details[key]:g}{mean}" for key in ("paper_guarantee", "guarantee"))
         rows.append([step, run.cost, f"{run.cost / best.cost:.3f}", *guarantees])
     print(f"\nThe paper's algorithm, against the optimum of {best.cost}:\n")
-    print(Table(["anchor step", "cost", "ratio", "paper's guarantee", "corrected guarantee"], rows).text())
+    print(Table(["anchor step", "cost", "ratio", "paper's guarantee", "tight guarantee"], rows).text())

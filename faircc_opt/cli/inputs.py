@@ -73,8 +73,8 @@ class InputOptions:
     header_line: Annotated[int | None, _table("N", "The line that names the columns.")] = None
     date_format: Annotated[Text, _table("PATTERN", "How dates are written, as in %d/%m/%Y.")] = None
 
-    def load(self, path: Path, fairness: "Fairness | None" = None, seed: int = 0) -> "Loaded":
+    def load(self, path: Path, fairness: "Fairness | None" = None, seed: int = 0, **more: Any) -> "Loaded":
         """Read an input. `fairness` and `seed` decide which rows of a table `--sample` takes."""
         from faircc_opt.io import load
 
-        return load(path, fairness=fairness, seed=seed, **asdict(self))
+        return load(path, fairness=fairness, seed=seed, **asdict(self), **more)

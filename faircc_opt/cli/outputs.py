@@ -1,16 +1,20 @@
-"""A study's result, written as JSON, a table or a figure, by the suffix of each `-o`."""
+"""An answer, written as JSON, a table or a figure, by the suffix of each `-o`."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 import typer
 
+from faircc_opt.cli.terminal import print_json, then_writing
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from faircc_opt.io import Loaded
+    from faircc_opt.model import Result
     from faircc_opt.study.output.tables import Table
 
 _SUFFIXES = (".json", ".csv", ".tex", ".png", ".pdf", ".svg")
@@ -18,6 +22,15 @@ _SUFFIXES = (".json", ".csv", ".tex", ".png", ".pdf", ".svg")
 Outputs = Annotated[
     list[Path] | None,
     typer.Option("--output", "-o", metavar="FILE", help=f"Write {', '.join(_SUFFIXES)}; may repeat."),
+]
+ResultOutputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write .json or .csv, or a picture: .png, .svg, .pdf. May repeat.",
+    ),
 ]
 
 
@@ -29,18 +42,55 @@ class Study(Protocol):
     def figure(self) -> "Figure": ...
 
 
-def check_outputs(paths: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+def check_outputs(paths: Iterable[Path], inputs: Sequence[Path | None]) -> None:
     """Refuse a path now, rather than after a long run."""
     from faircc_opt.io.atomic import check_writable
     from faircc_opt.model import InputError
 
-    sources = [source for source in inputs if source is not None and source.exists()]
     for path in paths:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"Cannot write {path}. End its name in one of {', '.join(_SUFFIXES)}.")
         check_writable(path)
-        if path.exists() and any(source.samefile(path) for source in sources):
-            raise InputError(f"Writing {path} would overwrite an input. Choose another path.")
+        _check_not_input(path, inputs)
+
+
+def check_result_outputs(paths: Sequence[Path] | None, inputs: Sequence[Path | None]) -> None:
+    from faircc_opt.io.atomic import check_writable
+    from faircc_opt.io.suffixes import PICTURE_SUFFIXES, RESULT_SUFFIXES, check_suffix
+
+    for path in paths or ():
+        check_suffix(path, (*RESULT_SUFFIXES, *PICTURE_SUFFIXES), "A result")
+        check_writable(path)
+        _check_not_input(path, inputs)
+
+
+def show_result(result: "Result", loaded: "Loaded", paths: Sequence[Path] | None, as_json: bool) -> None:
+    """Print a result, then write each file, whatever became of the others."""
+    from faircc_opt.io.suffixes import PICTURE_SUFFIXES
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() in PICTURE_SUFFIXES:
+            from faircc_opt.study.output.picture import result_figure
+            from faircc_opt.study.output.plotting import save_figure
+
+            save_figure(result_figure(result), path)
+        else:
+            loaded.write_result(result, path)
+
+    with ExitStack() as files:
+        for path in reversed(paths or ()):
+            files.enter_context(then_writing(path, write))
+        if as_json:
+            print_json(result.to_dict() | {"input": loaded.details})
+        else:
+            print(result.summary(), flush=True)
+
+
+def _check_not_input(path: Path, inputs: Iterable[Path | None]) -> None:
+    from faircc_opt.model import InputError
+
+    if path.is_file() and any(each is not None and each.exists() and each.samefile(path) for each in inputs):
+        raise InputError(f"Writing {path} would overwrite the input. Choose another path.")
 
 
 def write_outputs(study: Study, paths: Iterable[Path]) -> None:
@@ -60,7 +110,7 @@ def write_outputs(study: Study, paths: Iterable[Path]) -> None:
                 save_figure(study.figure(), path)
 
 
-def check_proof_path(path: Path | None, loaded: "Loaded", output: Path | None) -> None:
+def check_proof_path(path: Path | None, loaded: "Loaded", outputs: Iterable[Path | None]) -> None:
     from faircc_opt.io.atomic import check_writable
     from faircc_opt.io.suffixes import check_proof_suffix
     from faircc_opt.model import InputError
@@ -69,5 +119,5 @@ def check_proof_path(path: Path | None, loaded: "Loaded", output: Path | None) -
         check_proof_suffix(path)
         loaded.check_not_input(path)
         check_writable(path)
-        if output is not None and output.resolve() == path.resolve():
+        if any(output is not None and output.resolve() == path.resolve() for output in outputs):
             raise InputError(f"-o and --proof both name {path}. Give each its own file.")

@@ -18,6 +18,7 @@ from faircc_opt.cli.families import (
 from faircc_opt.cli.inputs import InputOptions
 from faircc_opt.cli.options import Json, ProofFolder, Seed, Threads
 from faircc_opt.cli.terminal import print_json, print_message
+from faircc_opt.solver.methods import METHODS
 
 _WITNESSES = Path("ratio-witnesses")
 
@@ -31,7 +32,10 @@ def command(
         Values, typer.Option(metavar="NAME", help="Methods of solve. Default: matching, the paper's.")
     ] = None,
     anchor_step: Annotated[
-        Values, typer.Option(metavar="NAME", help="exact, pivot, best-pivot, lp. Default: exact,pivot.")
+        Values,
+        typer.Option(
+            metavar="NAME", help="exact, pivot, best-pivot, lp. Default: exact; for matching, pivot too."
+        ),
     ] = None,
     ties: Annotated[
         str, typer.Option(metavar="RULE", help="own; or, up to 16 nodes, worst or best.")
@@ -73,12 +77,17 @@ def command(
     from faircc_opt.study.sweep.running import sweep
 
     methods, steps = words(method) or ["matching"], words(anchor_step)
-    if steps and "matching" not in methods:
-        raise InputError("--anchor-step belongs to --method matching. Add that method, or drop the flag.")
+    stepped = [each.name for each in METHODS.values() if each.step]
+    if steps and not set(stepped) & set(methods):
+        raise InputError(
+            f"--anchor-step belongs to --method {', '.join(stepped)}. Add one, or drop the flag."
+        )
     algorithms = [
         Algorithm(name, step, ties)
         for name in methods
-        for step in ((steps or ["exact", "pivot"]) if name == "matching" else ["pivot"])
+        for step in (
+            (steps or ["exact", *["pivot"] * (name == "matching")]) if name in stepped else ["pivot"]
+        )
     ]
     check_sweep_size(count or 1, len(files or [None]))
     seeds = range(seed, seed + (count or (10 if files else 3)))

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from faircc_opt.cli.inputs import InputOptions
-from faircc_opt.cli.options import FairnessOptions, Input, Json, Output, ProofOutput, Seed, Threads, TimeLimit
-from faircc_opt.cli.outputs import check_proof_path
+from faircc_opt.cli.options import FairnessOptions, Input, Json, ProofOutput, Seed, Threads, TimeLimit
+from faircc_opt.cli.outputs import ResultOutputs, check_proof_path, check_result_outputs, show_result
 from faircc_opt.cli.progress import live_progress, time_left
-from faircc_opt.cli.terminal import print_json, print_message, then_writing
+from faircc_opt.cli.terminal import print_message, then_writing
 from faircc_opt.runtime.clock import CLOCK
 from faircc_opt.solver.methods import METHODS
 
@@ -23,7 +23,9 @@ def command(
     method: Annotated[str, typer.Option(metavar="NAME", help=_METHOD_HELP)] = "auto",
     anchor_step: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="For matching: pivot, best-pivot (default), exact or lp."),
+        typer.Option(
+            metavar="NAME", help="For matching, closest and fairlet: pivot, best-pivot, exact or lp."
+        ),
     ] = None,
     best_anchor: Annotated[
         bool, typer.Option("--best-anchor", help="For matching at 1:1:...:1: try each colour as the anchor.")
@@ -34,21 +36,18 @@ def command(
     time_limit: TimeLimit = 60.0,
     seed: Seed = 0,
     threads: Threads = None,
-    output: Output = None,
+    output: ResultOutputs = None,
     proof: ProofOutput = None,
     as_json: Json = False,
 ) -> None:
-    """Find the best fair clustering, with a proven lower bound. -o takes a .json or .csv file."""
+    """Find the best fair clustering, with a proven lower bound."""
     started = CLOCK.now()
     from faircc_opt import solver
-    from faircc_opt.io import atomic, results
+    from faircc_opt.io import atomic
     from faircc_opt.model import choose_fairness
 
-    if output is not None:
-        results.check_result_path(output)
+    check_result_outputs(output, [path, inputs.colors])
     loaded = inputs.load(path, fairness.parse(), seed)
-    if output is not None:
-        loaded.check_output(output)
     constraint = choose_fairness(loaded.instance, loaded.fairness)
     for note in loaded.notes:
         print_message(note)
@@ -58,7 +57,7 @@ def command(
         loaded.check_not_input(export_model)
         with atomic.atomic_path(export_model) as scratch:
             ilp.export_model(loaded.instance, constraint, scratch)
-    check_proof_path(proof, loaded, output)
+    check_proof_path(proof, loaded, output or [])
     solver.prepare(method.lower())
     with live_progress() as progress:
         result = solver.solve(
@@ -73,11 +72,5 @@ def command(
             progress=progress,
             proof=proof is not None,
         )
-    with (
-        then_writing(proof, lambda file: atomic.write_bytes(file, result.proof)),
-        then_writing(output, lambda file: loaded.write_result(result, file)),
-    ):
-        if as_json:
-            print_json(result.to_dict() | {"input": loaded.details})
-        else:
-            print(result.summary(), flush=True)
+    with then_writing(proof, lambda file: atomic.write_bytes(file, result.proof)):
+        show_result(result, loaded, output, as_json)

@@ -100,13 +100,14 @@ def _summary(found: "WorstCase", path: Path, commands: list[str]) -> str:
     facts, row = found.to_dict(), found.measurement.row
     mean = "mean " if found.in_expectation else ""
     ratio = "unbounded" if found.ratio == math.inf else f"{found.ratio:.4g}"
-    bounds = [f"{name} {b:g}" for name in ("paper", "corrected", "tight") if (b := row[f"step_{name}_bound"])]
+    bounds = [f"{name} {b:g}" for name in ("paper", "tight") if (b := row[f"step_{name}_bound"])]
     own = "reach the same ratio on the saved file" if found.own_ties_agree else "give another ratio"
     effort = f"{found.steps:,} graphs from {found.restarts + 1:,} random starts"
     lines = {
         "Algorithm": f"{row['algorithm']} at {row['constraint']}",
         "Ratio": f"{ratio}: {mean}cost {facts['cost']:.6g} against OPT {row['opt']}, proven",
         "Guarantees": bounds and f"{', '.join(bounds)}, at a = {row['step_ratio']:g}",
+        "Guarantee": row["earned_bound"] and f"{row['earned_bound']:g}, as this run reports",
         "Violated": ", ".join(found.measurement.violations),
         "Graph": f"{row['n']} nodes, from a search on {found.searched_nodes}; saved as {path}",
         "Search": f"{effort} in {found.seconds:.1f} s; {_STOPS[found.stopped_by]}",

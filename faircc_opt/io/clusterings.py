@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from faircc_opt.io.options import FilePath, ReadOptions
 from faircc_opt.io.source import Source, shown
 from faircc_opt.io.tables.delimited import read_delimited
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, Instance, Ints, canonical
+from faircc_opt.model import Fairness, Instance, Ints
 from faircc_opt.model.result import RESULT_FORMAT_VERSION
 
 _WHOLE = re.compile(r"^(-?\d+)(?:[.,]0+(?:e\+00)?)?$")
@@ -39,6 +39,7 @@ class Claim:
     fair: bool | None = None
     fairness: Fairness | None = None
     notes: tuple[str, ...] = ()
+    names: Sequence[str] = ()  # of each node's cluster
 
 
 def read_result(
@@ -57,14 +58,23 @@ def read_result(
         labels = _column_labels(source, instance, table)
     else:
         labels = _line_labels(source, instance)
-    return Claim(_numbered(labels), notes=tuple(source.notes))
+    return _plain_claim(source, labels)
 
 
-def _numbered(labels: Sequence[str]) -> Ints:
+def from_column(table: Table) -> Claim:
+    labels = table.columns[table.find(table.source.options.cluster_column or "cluster", "--cluster-column")]
+    _check_filled(table.source, labels, table.lines)
+    return replace(_plain_claim(table.source, labels), notes=())
+
+
+def _plain_claim(source: Source, labels: Sequence[str]) -> Claim:
     """Cluster numbers from labels of any text. A spreadsheet may have turned some 1 into 1.0."""
-    numbers: dict[str, int] = {}
-    keys = (_WHOLE.sub(r"\1", unicodedata.normalize("NFKC", label).strip()) for label in labels)
-    return canonical(np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64))
+    name_of = {
+        label: _WHOLE.sub(r"\1", unicodedata.normalize("NFKC", label).strip()) for label in set(labels)
+    }
+    names, numbers = [name_of[label] for label in labels], dict[str, int]()
+    numbered = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.int64)
+    return Claim(numbered, notes=tuple(source.notes), names=names)
 
 
 def _line_labels(source: Source, instance: Instance) -> list[str]:
@@ -140,9 +150,11 @@ def _check_filled(source: Source, labels: Sequence[str], lines: Sequence[int]) -
     """A word among numbers, such as #DIV/0!, would otherwise make a cluster of its own."""
     marks = missing_marks(source.options)
     numbered = len(labels) > sum(bool(_WHOLE.match(label.strip())) for label in labels) > 0.8 * len(labels)
-    for label, line in zip(labels, lines, strict=True):
+    for label in dict.fromkeys(labels):
         if folded(label) in marks or (numbered and not _WHOLE.match(label.strip())):
-            raise source.error(f"{shown(label)} is no cluster. Give every node one.", line)
+            raise source.error(
+                f"{shown(label)} is no cluster. Give every node one.", lines[labels.index(label)]
+            )
 
 
 def _json_claim(source: Source, instance: Instance) -> Claim:
@@ -155,15 +167,19 @@ def _json_claim(source: Source, instance: Instance) -> Claim:
     ids, labels = _json_labels(source, document) if "labels" in document else _json_clusters(source, document)
     _check_same_sample(source, document, ids, instance)
     order = node_order(source, ids, len(labels), instance.names)
-    return Claim(
-        _numbered([labels[row] for row in order]),
+    claim = replace(
+        _plain_claim(source, [labels[row] for row in order]),
+        fairness=stored_fairness(source, document.get("fairness")),
+    )
+    if document.get("method") == "repair":  # its cost and bound count pairs that changed, not disagreements
+        return claim
+    return replace(
+        claim,
         cost=_claimed(source, document, "cost", (int, float), "a number"),
         lower_bound=_claimed(source, document, "lower_bound", (int, float), "a number"),
         status=folded(_claimed(source, document, "status", (str,), "optimal, feasible or unfair") or "")
         or None,
         fair=_claimed(source, document, "fair", (bool,), "true or false"),
-        fairness=stored_fairness(source, document.get("fairness")),
-        notes=tuple(source.notes),
     )
 
 

@@ -14,6 +14,7 @@ Names: TypeAlias = str | Sequence[str]
 
 TABLE_ONLY = (
     "id_column", "features", "categorical", "sample", "keep_colors", "sheet", "header_line", "date_format",
+    "cluster_column",
 )  # fmt: skip
 GRAPH_ONLY = ("colors", "default_weight", "weights", "weight_scale", "ends", "merge")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -47,6 +48,7 @@ class ReadOptions:
     merge: str | None = None
     keep_distance: bool = False
     no_header: bool = False
+    cluster_column: str | None = None
 
     def __post_init__(self) -> None:
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):

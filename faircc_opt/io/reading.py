@@ -13,7 +13,7 @@ from faircc_opt.io.graphs.reading import read_graph
 from faircc_opt.io.options import GRAPH_ONLY, FilePath, ReadOptions
 from faircc_opt.io.source import Source
 from faircc_opt.io.tables.table import Table
-from faircc_opt.model import Fairness, InputError, Instance, Result
+from faircc_opt.model import Fairness, Floats, InputError, Instance, Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,7 @@ class Loaded:
         assumptions: what the reader had to assume or leave out.
         account: for a table, the rows and columns used and how each was read.
         details: the format and the account, as JSON values.
+        features: for a table that was read without signs, the values of each feature.
     """
 
     instance: Instance
@@ -35,6 +36,7 @@ class Loaded:
     details: dict[str, Any]
     _files: tuple[Path, ...] = field(repr=False)
     _table: Table | None = field(default=None, repr=False)
+    features: Floats | None = field(default=None, repr=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -59,20 +61,29 @@ class Loaded:
         """Read a clustering of this input. A table's rows are known by their cells, in any order."""
         return clusterings.read_result(path, self.instance, encoding=encoding, table=self._table)
 
+    def read_column(self) -> clusterings.Claim:
+        """The clustering in a table's `cluster_column`."""
+        if self._table is None:
+            raise InputError("A graph has no column of clusters. Give their file after the graph.")
+        return clusterings.from_column(self._table)
 
-def load(data: Any, *, fairness: Fairness | str | None = None, seed: int = 0, **options: Any) -> Loaded:
+
+def load(
+    data: Any, *, fairness: Fairness | str | None = None, seed: int = 0, signs: bool = True, **options: Any
+) -> Loaded:
     """Read a path or a DataFrame, and say how. `fairness` and `seed` steer the `sample` of a table.
 
     The `options` are the command line's input flags, with underscores: see docs/formats.md.
+    Without `signs`, a table's rows are not compared, so it may be of any length.
     """
     settings = ReadOptions(**options)
     asked = Fairness.parse(fairness) if isinstance(fairness, str) else fairness
     if not isinstance(data, str | os.PathLike):
-        return _load_table(Source(Path(type(data).__name__), settings), "frame", asked, seed, data)
+        return _load_table(Source(Path(type(data).__name__), settings), "frame", asked, seed, signs, data)
     source = Source(Path(data), settings)
     format = detect_format(source)
     if format in TABLE_FORMATS:
-        return _load_table(source, format, asked, seed)
+        return _load_table(source, format, asked, seed, signs)
     instance = read_graph(source, format)
     files = (source.path, *([] if settings.colors is None else [Path(settings.colors)]))
     return Loaded(instance, asked, tuple(source.notes), (), {"format": format, "notes": source.notes}, files)
@@ -99,12 +110,12 @@ def _warned(loaded: Loaded, stacklevel: int) -> Instance:
 
 
 def _load_table(
-    source: Source, format: str, fairness: Fairness | None, seed: int, frame: Any = None
+    source: Source, format: str, fairness: Fairness | None, seed: int, signs: bool, frame: Any = None
 ) -> Loaded:
     from faircc_opt.io.tables import building, delimited, excel, frames  # a graph needs none of these
     from faircc_opt.io.tables.account import account_lines
 
-    names, most_rows = None, building.row_limit(source.options)
+    names, most_rows = None, building.row_limit(source.options) if signs else None
     if format == "frame":
         table = frames.from_frame(source, frame, most_rows)
         if hasattr(frame, "iloc") and len(set(map(str, frame.index))) == len(frame):
@@ -116,7 +127,7 @@ def _load_table(
         raise source.error(
             f"{flags[0]} is for graphs, and this is read as a table. Drop it, or name the --format."
         )
-    built = building.build_instance(table, fairness, seed, names)
+    built = building.build_instance(table, fairness, seed, names, signs=signs)
     if names is not None and built.details["id_column"] is None:
         index = list(frame.index)
         built = built._replace(
@@ -132,4 +143,5 @@ def _load_table(
         details,
         files,
         built.table,
+        built.features,
     )

@@ -10,13 +10,13 @@ from faircc_opt.io.cells import folded
 from faircc_opt.io.fields import SHEET_DELIMITERS, records_text
 from faircc_opt.io.graphs.assembly import numbering
 from faircc_opt.io.options import FilePath
-from faircc_opt.io.suffixes import check_suffix
+from faircc_opt.io.suffixes import RESULT_SUFFIXES, check_suffix
 from faircc_opt.io.tables.table import Table
 from faircc_opt.model import Result
 
 
 def check_result_path(path: FilePath) -> None:
-    check_suffix(path, (".csv", ".tsv", ".json"), "A result")
+    check_suffix(path, RESULT_SUFFIXES, "A result")
     atomic.check_writable(path)
 
 
@@ -28,7 +28,7 @@ def write_result(
     With `table`, the rows are that table's own.
     """
     check_result_path(path)
-    instance, labels = result.instance, list(map(str, result.labels.tolist()))
+    instance = result.instance
     if Path(path).suffix.lower() not in SHEET_DELIMITERS:
         named = {} if list(instance.names) == numbering(instance.n, 0) else {"names": instance.names}
         atomic.write_text(path, json.dumps(result.to_dict() | named | (extra or {}), allow_nan=False) + "\n")
@@ -40,9 +40,10 @@ def write_result(
         header, columns = ["node", "color"], [instance.names, instance.colors]
     else:
         header, columns = ["node"], [instance.names]
-    taken = set(map(folded, header))
-    name = next(
-        c for c in ("cluster", *(f"cluster_{k}" for k in range(2, len(header) + 3))) if c not in taken
-    )
-    rows = zip(*columns, labels, strict=True)
-    atomic.write_text(path, records_text([[*header, name], *rows], Path(path)))
+    taken, added = set(map(folded, header)), result.columns()
+    names = [
+        next(c for c in (name, *(f"{name}_{k}" for k in range(2, len(header) + 3))) if c not in taken)
+        for name in added
+    ]
+    rows = zip(*columns, *added.values(), strict=True)
+    atomic.write_text(path, records_text([[*header, *names], *rows], Path(path)))

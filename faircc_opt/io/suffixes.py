@@ -7,6 +7,7 @@ from pathlib import Path
 from faircc_opt.errors import InputError
 
 TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
+RESULT_SUFFIXES = (".csv", ".tsv", ".json")
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _WELL_KNOWN = frozenset([
     *PICTURE_SUFFIXES, ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".eps", ".ps",

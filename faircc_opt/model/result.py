@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from faircc_opt.errors import InputError, import_extra
+from faircc_opt.model import showing
 from faircc_opt.model.arrays import Amount, Ints
 from faircc_opt.model.clustering import canonical, members
 from faircc_opt.model.fairness import Fairness
 from faircc_opt.model.instance import Instance
-from faircc_opt.model.text import amount_text, printable, proven_text
+from faircc_opt.model.text import amount_text, proven_text
 
 RESULT_FORMAT_VERSION = 2  # for real weights; a result with whole ones is still of version 1
-_CLUSTERS_SHOWN = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +90,11 @@ class Result:
         """The node names in each cluster, by cluster number."""
         return [[self.instance.names[node] for node in nodes] for nodes in members(self.labels)]
 
+    @cached_property
+    def cluster_names(self) -> list[str]:
+        """What people are shown for each cluster number."""
+        return list(map(str, range(self.labels.max(initial=-1) + 1)))
+
     def color_counts(self) -> list[dict[str, int]]:
         """The colour counts of each cluster, by cluster number."""
         table = self.instance.cluster_counts(self.labels) @ self.instance.membership.T
@@ -145,19 +149,28 @@ class Result:
             "labels": self.labels.tolist(),
         }
 
-    def summary(self) -> str:
-        """A few lines for a person: the constraint, the interval and the largest clusters."""
-        lines = [
-            f"Constraint   {self.fairness}",
-            f"Cost         {amount_text(self.cost)} ({self.verdict()})",
-            *([f"Lower bound  {amount_text(self.lower_bound, down=True)}"] if self.fair else []),
-            f"Method       {self.method}, seed {self.seed}, {self.seconds:.2f} s"
-            + (", interrupted" if self.interrupted else ""),
-            *self._matching_lines(),
-            *(f"Note         {note}" for note in self.notes),
-            *self._cluster_lines(),
+    def columns(self) -> dict[str, list[str]]:
+        """What a CSV of the result adds to each node's row."""
+        return {"cluster": list(map(str, self.labels.tolist()))}
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The constraint, the interval and the method, each under a heading."""
+        ending = ", interrupted" if self.interrupted else ""
+        return [
+            ("Constraint", str(self.fairness)),
+            ("Cost", f"{amount_text(self.cost)} ({self.verdict()})"),
+            *([("Lower bound", amount_text(self.lower_bound, down=True))] if self.fair else []),
+            ("Method", f"{self.method}, seed {self.seed}, {self.seconds:.2f} s{ending}"),
+            *showing.guarantee_facts(self.details),
+            *(("Note", note) for note in self.notes),
         ]
-        return "\n".join(map(printable, lines))
+
+    def summary(self) -> str:
+        """A few lines for a person: the facts, and the largest clusters."""
+        return showing.as_text(self.facts(), self._overview())
+
+    def _repr_html_(self) -> str:
+        return showing.as_html(self.facts(), self._overview())
 
     def verdict(self) -> str:
         """The status, in words."""
@@ -171,26 +184,5 @@ class Result:
             )
         return proven_text("proven optimal", self.tolerance)
 
-    def _matching_lines(self) -> list[str]:
-        facts = self.details
-        if "anchor_step" not in facts:
-            return []
-        lines = [f"Matching     w(M) = {facts['matching_weight']}, anchor cost C = {facts['anchor_cost']}"]
-        if facts.get("guarantee") is not None:
-            mean = ", in expectation" if facts["guarantee_in_expectation"] else ""
-            stated = (
-                "" if facts["paper_guarantee"] is None else f"; the paper states {facts['paper_guarantee']:g}"
-            )
-            lines.append(f"Guarantee    {facts['guarantee']:g} times the optimum{mean}{stated}")
-        return lines
-
-    def _cluster_lines(self) -> list[str]:
-        sizes, counts = np.bincount(self.labels), self.color_counts()
-        order = np.argsort(-sizes, kind="stable")
-        lines = [f"Clusters     {len(sizes)}, of {self.instance.n} nodes"]
-        for cluster in order[:_CLUSTERS_SHOWN]:
-            mix = ", ".join(f"{color}: {count}" for color, count in counts[cluster].items())
-            lines.append(f"  {cluster:>5}  size {sizes[cluster]:<6} {mix}".rstrip())
-        if len(rest := order[_CLUSTERS_SHOWN:]):
-            lines.append(f"  and {len(rest)} more, of size {sizes[rest[0]]} or less")
-        return lines
+    def _overview(self) -> showing.Overview:
+        return showing.Overview.of(self.instance, self.labels, self.cluster_names)

@@ -19,3 +19,12 @@ def amount_text(amount: float, *, down: bool = False) -> str:
 
 def proven_text(words: str, tolerance: float) -> str:
     return f"{words} to within {10.0 ** math.ceil(math.log10(tolerance)):g}" if tolerance else words
+
+
+def shortened(text: str, most: int) -> str:
+    """At most so many characters. Both ends stay, as long names often differ only at one."""
+    return (
+        text
+        if len(text) <= most
+        else f"{text[: most // 2]}\N{HORIZONTAL ELLIPSIS}{text[most // 2 + 1 - most :]}"
+    )

@@ -44,13 +44,13 @@ def solve(
         method: one of `METHODS`.
         time_limit: in seconds; None for no limit.
         threads: the cores to use; None for all. The answer does not depend on it.
-        anchor_step: how `matching` clusters the anchor colour: one of `ANCHOR_STEPS`.
+        anchor_step: how `matching`, `closest` and `fairlet` ignore the constraint: one of `ANCHOR_STEPS`.
         best_anchor: at 1:1:...:1, let `matching` choose the anchor colour.
         progress: called with each stage, better cost and better bound.
         proof: a path, to write a proof of the lower bound that `check` can verify; or True, to get it only as
             the result's `proof`.
     """
-    constraint = _admit(instance, fairness, seed)
+    constraint = admit(instance, fairness, seed)
     prepare(method)
     budget = Budget(time_limit, threads, progress)
     with budget.catching_interrupt():
@@ -81,11 +81,15 @@ def run(
     """`solve`, for callers that hold a resolved constraint and a budget of their own."""
     budget = budget.part()
     options: dict[str, Any] = {"record": True} if proof else {}
-    if method == "matching":
-        options = {"anchor_step": anchor_step_named(anchor_step or "best-pivot"), "best_anchor": best_anchor}
+    engine, step = _admitted(method, instance, proof).load(), METHODS[method].step
+    if step is not None:
+        options = {"anchor_step": anchor_step_named(anchor_step or step)}
     elif anchor_step is not None or best_anchor:
         raise InputError(f"The method {method} has no anchor step. Add --method matching.")
-    engine = _admitted(method, instance, proof).load()
+    if best_anchor:
+        if method != "matching":
+            raise InputError("--best-anchor belongs to --method matching. Use that, or drop the flag.")
+        options["best_anchor"] = True
     answer = answer_in_units(
         instance, fairness, budget, lambda whole, part: engine(whole, fairness, part, seed=seed, **options)
     )
@@ -119,7 +123,7 @@ def bound(
     from faircc_opt import bounds
     from faircc_opt.solver.portfolio import best_bound
 
-    constraint = _admit(instance, fairness, seed)
+    constraint = admit(instance, fairness, seed)
     _check_choice("bound method", method, bounds.METHODS)
     _check_proof_path(proof)
     prepare("auto")
@@ -182,7 +186,8 @@ def _proof(
     return content
 
 
-def _admit(instance: Instance, fairness: Fairness | str | None, seed: int) -> Fairness:
+def admit(instance: Instance, fairness: Fairness | str | None, seed: int) -> Fairness:
+    """Check what every door is given, and resolve the constraint."""
     if not isinstance(instance, Instance):
         raise InputError(
             f"Got a {type(instance).__name__} for the instance. Make one with read(path), "

@@ -15,6 +15,7 @@ class Method(NamedTuple):
     function: str
     limit: limits.NodeLimit | None = None
     proves: bool = False  # whether it takes `record=True`, and then returns a proof
+    step: str | None = None  # its default `anchor_step`, if it takes one
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = imported(self.function)
@@ -33,7 +34,21 @@ _TABLE = (
     Method("enumeration", "all subsets", "exact.enumeration.enumerate_optimum", limits.ENUMERATION),
     Method("search", "local search, with a quick bound", "solver.starts.search_with_bound"),
     Method("lp-round", "the fair LP, rounded", "bounds.rounding.lp_round", limits.LP_ROUNDING),
-    Method("matching", "the paper's algorithm", "approx.matching.fair_matching", limits.MATCHING),
+    Method(
+        "matching",
+        "the paper's algorithm",
+        "approx.matching.fair_matching",
+        limits.MATCHING,
+        step="best-pivot",
+    ),
+    Method("closest", "cluster blind to colour, then repair", "solver.closest.closest", step="exact"),
+    Method(
+        "fairlet",
+        "contract fairlets, then cluster them",
+        "solver.contracted.by_fairlets",
+        limits.MATCHING,
+        step="exact",
+    ),
     Method("cc", "baseline: pivot, blind to colour", "approx.baselines.cc"),
     Method("wmatch", "baseline: the fairlets alone", "approx.baselines.wmatch", limits.MATCHING),
     Method("ufaircc", "baseline: unit matching weights", "approx.baselines.ufaircc", limits.MATCHING),

@@ -26,8 +26,18 @@ _LAST_BOUND_SECONDS = 0.2
 _PATIENT_NODES = 150  # a relaxation goes on while its last third of steps closed this over n of what is left
 
 
-def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int, record: bool = False) -> Answer:
-    """`--method exact`: work on the proof until it is done or the budget ends. `record` keeps that proof."""
+def prove(
+    instance: Instance,
+    fairness: Fairness,
+    budget: Budget,
+    seed: int,
+    record: bool = False,
+    known: Answer | None = None,
+) -> Answer:
+    """`--method exact`: work on the proof until it is done or the budget ends. `record` keeps that proof.
+
+    `known` is a fair clustering and a valid bound to start from.
+    """
     if instance.n <= _ENUMERATED_NODES and not record:
         from faircc_opt.exact.enumeration import enumerate_optimum
 
@@ -38,6 +48,8 @@ def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int, rec
     if components is not None:
         return _apart(instance, components, budget, seed, record)
     answer = Answer(first_clustering(instance, fairness, budget.part(0.3), seed))
+    if known is not None:
+        answer = Answer(min(known.labels, answer.labels, key=instance.cost), known.lower_bound)
     if instance.n > _QUICK_PROOF_NODES:
         answer = _relaxed(instance, fairness, budget.part(0.6), answer, seed)
         answer = _searched(instance, fairness, budget.part(0.2), answer, seed)
@@ -48,11 +60,16 @@ def prove(instance: Instance, fairness: Fairness, budget: Budget, seed: int, rec
 
 
 def best_interval(
-    instance: Instance, fairness: Fairness, budget: Budget, seed: int, record: bool = False
+    instance: Instance,
+    fairness: Fairness,
+    budget: Budget,
+    seed: int,
+    record: bool = False,
+    known: Answer | None = None,
 ) -> Answer:
     """`--method auto`: a proof where one is in reach, and else the best clustering and bound in the time."""
     if instance.n <= _HOPEFUL_NODES:
-        return prove(instance, fairness, budget, seed, record)
+        return prove(instance, fairness, budget, seed, record, known)
     if (components := _components(instance, fairness)) is not None and np.bincount(
         components
     ).max() <= _HOPEFUL_NODES:

@@ -50,9 +50,7 @@ def worst_of(verdicts: Iterable[str]) -> str:
     return next((verdict for verdict in (VIOLATED, UNDECIDED, HELD) if verdict in found), NO_CLAIM)
 
 
-def tight(form: PaperForm, a: Value) -> Value:
-    """`s^2 (a + 1) - 1`, which docs/guarantees.md proves, and which the worst-case family meets."""
-    return form.largest_fairlet**2 * (a + 1) - 1
+tight: Callable[[PaperForm, Any], Any] = guarantees.tight
 
 
 def charge(form: PaperForm, anchor_cost: int, matching_weight: int) -> Fraction:

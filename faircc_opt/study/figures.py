@@ -2,6 +2,7 @@
 
 from faircc_opt.study.hardness.figure import hardness_figure
 from faircc_opt.study.output.matrix import matrix_figure
+from faircc_opt.study.output.picture import result_figure
 from faircc_opt.study.sweep.figure import ratio_figure
 
-__all__ = ["hardness_figure", "matrix_figure", "ratio_figure"]
+__all__ = ["hardness_figure", "matrix_figure", "ratio_figure", "result_figure"]

@@ -82,7 +82,7 @@ def test_the_chain_of_inequalities(case, step):
     assert (
         answer.lower_bound <= best <= cost <= s * s * details["anchor_cost"] + s * details["matching_weight"]
     )
-    assert details["guarantee"] == guarantees.corrected(form, step.ratio)
+    assert details["guarantee"] == guarantees.tight(form, step.ratio)
     assert step.in_expectation or cost <= details["guarantee"] * best
 
 
@@ -103,7 +103,7 @@ def test_best_anchor_takes_the_cheapest_colour(seed):
     optima = {color: optimum(graph, Fairness()) for color, graph in graphs.items()}
     assert answer.details["anchor_cost"] == optima[answer.details["anchor_color"]] == min(optima.values())
     assert fairness.is_fair(instance, answer.labels)
-    assert answer.details["guarantee"] == 15
+    assert answer.details["guarantee"] == 11
 
 
 def test_best_anchor_leaves_a_colour_with_a_bad_triangle():

@@ -99,7 +99,7 @@ def test_the_guarantee_of_matching_with_the_lp_step():
     instance, fairness = random_case(1, 9, "1:1", "complete")
     result = faircc_opt.solve(instance, fairness, method="matching", anchor_step="lp")
     assert result.fair and result.details["guarantee_in_expectation"]
-    assert result.details["guarantee"] == pytest.approx(4 * 2.06 + 4)
+    assert result.details["guarantee"] == pytest.approx(4 * 2.06 + 3)
 
 
 def test_large_graphs_are_refused():

@@ -40,7 +40,7 @@ def test_the_summary_states_the_constraint_and_each_clusters_colours(faircc):
         "not proven optimal",
         "Mr. Hi: 1, Officer: 1",
         "w(M)",
-        "16 times",
+        "15 times",
     ):
         assert part in out
 

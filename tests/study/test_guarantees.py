@@ -85,7 +85,7 @@ def test_the_lemma_the_charging_step_and_the_ties(instance):
         if weight == least and anchor_cost == anchor_best:
             tied.append(cost)
     means = [mean_over_orders(instance, anchor_of) for anchor_of, weight in every if weight == least]
-    assert form.largest_fairlet > 2 or max(means) <= 11 * best
+    assert form.largest_fairlet > 2 or max(means) <= 9 * best
     for ties, pick in (("worst", max), ("best", min)):
         exact = Runner(Algorithm("matching", "exact", ties), instance, instance.fairness, Budget).run(0)
         assert plain_cost(instance, exact.labels) == pick(tied) and exact.details["matching_weight"] == least

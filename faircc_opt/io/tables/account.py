@@ -25,6 +25,8 @@ def account_lines(instance: Instance, details: dict[str, Any]) -> list[str]:
             )
     if details["unused_columns"]:
         lines.append(f"Not used: {listing(name or '(no name)' for name in details['unused_columns'])}")
+    if details["positive_pairs"] is None:
+        return lines
     least = details["boundary_similarity"]
     rule = "" if least is None else f", with Gower similarity from {least:.4g}"
     return [*lines, f"Positive pairs: {details['positive_pairs']:,} of {n * (n - 1) // 2:,}{rule}"]

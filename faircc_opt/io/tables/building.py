@@ -36,6 +36,7 @@ class _Roles(NamedTuple):
     colors: list[int]
     id: int | None
     features: list[int]
+    clusters: int | None
 
 
 class Built(NamedTuple):
@@ -45,6 +46,7 @@ class Built(NamedTuple):
     fairness: Fairness | None
     table: Table
     details: dict[str, Any]
+    features: Floats | None  # a row for each, if they were not turned into signs
 
 
 def wanted_columns(options: ReadOptions) -> list[str]:
@@ -52,6 +54,7 @@ def wanted_columns(options: ReadOptions) -> list[str]:
         *split_names(options.color_column),
         *split_names(options.id_column),
         *split_names(options.features),
+        *split_names(options.cluster_column),
     ]
 
 
@@ -62,10 +65,17 @@ def row_limit(options: ReadOptions) -> int | None:
 
 
 def build_instance(
-    table: Table, fairness: Fairness | None, seed: int, names: Sequence[str] | None = None
+    table: Table,
+    fairness: Fairness | None,
+    seed: int,
+    names: Sequence[str] | None = None,
+    *,
+    signs: bool = True,
 ) -> Built:
-    """`names` are the rows' own names, if they have any apart from an id column."""
+    """`names` are the rows' own, apart from any id column. Without `signs`, no pair is listed."""
     options, roles = table.source.options, _roles(table, fairness)
+    if signs:
+        _check_some_column(table, roles.features)
     colors = row_colors(table, roles.colors)
 
     def nodes(rows: list[int], ids: list[str] | None = None) -> Instance:
@@ -77,15 +87,18 @@ def build_instance(
     if fairness is not None and kept:
         fairness = _named(fairness, pool.color_counts)
     rows = [kept[node] for node in _choose(table, pool, fairness, seed)]
-    similarity.check_size_for(len(rows), len(roles.features), options.positive_share, options.threshold)
+    if signs:
+        similarity.check_size_for(len(rows), len(roles.features), options.positive_share, options.threshold)
     features = read_features(
         table, roles.features, rows, set(_columns(table, options.categorical, "--categorical"))
     )
-    _check_features(table, features, len(rows))
-    instance, least = signed(nodes(rows, row_names(table, roles.id, rows, names)), features, options)
+    if features:
+        _check_features(table, features, len(rows))
+    instance = nodes(rows, row_names(table, roles.id, rows, names))
+    instance, least = signed(instance, features, options) if signs else (instance, None)
     if rows and (advice := rare_color_advice(instance, fairness or Fairness.default(instance.color_counts))):
         table.source.note(advice)
-    used = {*roles.colors, roles.id, *roles.features}
+    used = {*roles.colors, roles.id, roles.clusters, *roles.features}
     details = {
         "rows_in_table": len(table.lines),
         "rows_kept": len(kept),
@@ -100,7 +113,9 @@ def build_instance(
         else instance.listed_pairs,
         "boundary_similarity": least,
     }
-    return Built(instance.with_fairness(fairness), fairness, table.take(rows), details)
+    values = None if signs else np.array([each.values for each in features]).reshape(len(features), len(rows))
+    details |= {} if signs else {"positive_pairs": None}
+    return Built(instance.with_fairness(fairness), fairness, table.take(rows), details, values)
 
 
 def _roles(table: Table, fairness: Fairness | None) -> _Roles:
@@ -115,7 +130,11 @@ def _roles(table: Table, fairness: Fairness | None) -> _Roles:
     if numbers and not colors and table.delimiter and table.first_cells is None:
         table.source.note(f"the first row is read as the header, though it holds {shown(numbers[0])}.")
     id_column = _id_column(table, colors)
-    return _Roles(colors, id_column, _feature_columns(table, colors, id_column))
+    clusters = (
+        None if options.cluster_column is None else table.find(options.cluster_column, "--cluster-column")
+    )
+    features = [k for k in _feature_columns(table, colors, id_column) if k != clusters]
+    return _Roles(colors, id_column, features, clusters)
 
 
 def _named(fairness: Fairness, counts: dict[str, int]) -> Fairness:
@@ -193,13 +212,15 @@ def _feature_columns(table: Table, color_columns: list[int], id_column: int | No
             for k, name in enumerate(table.header)
             if folded(name) != "id" and not ROW_NUMBERS.fullmatch(folded(name))
         ]
-    columns = [k for k in columns if k not in reserved]
+    return [k for k in columns if k not in reserved]
+
+
+def _check_some_column(table: Table, columns: list[int]) -> None:
     if not columns:
         raise table.source.error(
             f"no column is left to compare rows by. The columns are: {listing(table.header)}. Name some with "
             "--features, or if they were split wrongly pass --delimiter."
         )
-    return columns
 
 
 def _choose(table: Table, pool: Instance, fairness: Fairness | None, seed: int) -> list[int]:

@@ -23,7 +23,8 @@ class Algorithm:
     """What to run, and so which claims to hold it to.
 
     Attributes:
-        method: a method of `solve`. Only `matching` has guarantees, an anchor step and a choice of ties.
+        method: a method of `solve`. `matching`, `closest` and `fairlet` have guarantees and an anchor
+            step, and only the first has a choice of ties.
         ties: `own` breaks ties as the product does. `worst` and `best` take the dearest and the cheapest
             of all optimal matchings and, with the exact step, of all optimal anchor clusterings.
         function: `function(instance, fairness, budget, seed=...) -> Answer` to run in place of the
@@ -42,7 +43,7 @@ class Algorithm:
             if (value := getattr(self, name)) not in known:
                 what = name.replace("_", " ")
                 raise InputError(f"{value!r} is no choice of {what}. Use one of {', '.join(known)}.")
-        if self.ties != "own" and (self.function or self.step_name not in ("exact", "pivot")):
+        if self.ties != "own" and (self.function or self.paper_step not in ("exact", "pivot")):
             raise InputError(
                 f"--ties {self.ties} needs --method matching with --anchor-step exact or pivot, whose ties "
                 "can all be listed. Use one of those, or --ties own."
@@ -50,18 +51,23 @@ class Algorithm:
 
     @property
     def step_name(self) -> str | None:
+        return self.anchor_step if solver.METHODS[self.method].step else None
+
+    @property
+    def paper_step(self) -> str | None:
+        """The anchor step, if this is the paper's algorithm."""
         return self.anchor_step if self.method == "matching" else None
 
     @property
     def name(self) -> str:
         if self.function is not None:
             return str(getattr(self.function, "__qualname__", type(self.function).__name__))
-        name = f"matching/{self.step_name}" if self.step_name else self.method
+        name = f"{self.method}/{self.step_name}" if self.step_name else self.method
         return name if self.ties == "own" else f"{name}/{self.ties}-ties"
 
     def check(self, instance: Instance, fairness: Fairness) -> None:
         """Refuse an instance now, rather than in the middle of a sweep."""
-        if self.method in ("matching", "wmatch", "ufaircc", "ccmerge"):
+        if self.method in ("matching", "fairlet", "wmatch", "ufaircc", "ccmerge"):
             required_form(instance, fairness, self.method)
         if self.ties != "own":
             check_tiny(f"--ties {self.ties}", instance.n)
@@ -99,7 +105,10 @@ class Runner:
         if algorithm.function is not None:
             return algorithm.function(*arguments, seed=seed)
         if algorithm.method != "matching":
-            return Answer(solver.run(*arguments, method=algorithm.method, seed=seed).labels)
+            result = solver.run(
+                *arguments, method=algorithm.method, seed=seed, anchor_step=algorithm.step_name
+            )
+            return Answer(result.labels, details=result.details if algorithm.step_name else {})
         if algorithm.ties == "own":
             return answer_in_units(
                 *arguments,

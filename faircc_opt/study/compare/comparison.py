@@ -17,10 +17,13 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 DEFAULT_METHODS = (
-    "cc", "wmatch", "ufaircc", "ccmerge", "matching:pivot", "matching:best-pivot", "lp-round", "search",
-    "exact", "ilp",
+    "cc", "wmatch", "ufaircc", "ccmerge", "matching:pivot", "matching:best-pivot", "fairlet", "closest",
+    "lp-round", "search", "exact", "ilp",
 )  # fmt: skip
-_ANCHORED = tuple(f"matching:{step}" for step in solver.ANCHOR_STEPS)
+_ANCHORED = tuple(
+    f"{name}:{step}" for name, each in solver.METHODS.items() if each.step for step in solver.ANCHOR_STEPS
+)
+_REPEATS = ("matching", "closest:exact", "fairlet:exact")  # of default methods, under another name
 _PROVING = ("auto", "exact", "ilp", "enumeration")  # run once: the optimum does not depend on the seed
 _PROVABLE_NODES = 150
 
@@ -72,7 +75,7 @@ def compare(
     """Run each method on each instance, under its stored constraint or else the default one.
 
     Args:
-        methods: methods of `solve`, `matching:STEP` for an anchor step, or `all`. One that cannot take an
+        methods: methods of `solve`, `METHOD:STEP` for an anchor step, or `all`. One that cannot take an
             instance is skipped, with the reason.
         runs: how many seeds, counting from `seed`. Methods that prove the optimum run once.
         time_limit: seconds for each run.
@@ -170,5 +173,5 @@ def _known(methods: Sequence[str]) -> list[str]:
         if method not in (*known, "all"):
             raise InputError(f"The method {method!r} is unknown. Use all, or some of {', '.join(known)}.")
     if "all" in methods:
-        return [*DEFAULT_METHODS, *(m for m in known if m not in (*DEFAULT_METHODS, "matching"))]
+        return [*DEFAULT_METHODS, *(m for m in known if m not in (*DEFAULT_METHODS, *_REPEATS))]
     return list(methods)

@@ -10,7 +10,7 @@ from faircc_opt.study.compare.case import Case
 FAIRCC = "matching:pivot"
 TITLES = {
     "cc": "CC", "wmatch": "wMatch", "ufaircc": "uFairCC", "ccmerge": "CCMerge", FAIRCC: "FairCC",
-    "search": "search",
+    "fairlet": "fairlet", "closest": "closest", "search": "search",
 }  # fmt: skip
 
 # The paper puts no number on "quite low" or "does not increase". This is the allowance for both.

@@ -1,4 +1,4 @@
-"""The paper's experiments on Adult, Bank, COMPAS and MEPS, with the search and a lower bound added."""
+"""The paper's experiments on Adult, Bank, COMPAS and MEPS, with later algorithms and a bound added."""
 
 import json
 import os
@@ -155,7 +155,7 @@ def _sampled(folder: Path, setting: _Setting, size: int, seed: int) -> Instance:
     # Two colours are drawn at 2:3. At the tables' own mix, 1:2 or past it, the range would leave no choice.
     two = len(setting.colors) == 2
     drawn = _ratio(setting, 2, 3) if two else _ratio(setting, 1, 1)
-    options = {"color_column": setting.column, "keep_colors": setting.colors, "sample": size}
+    options: dict[str, Any] = {"color_column": setting.column, "keep_colors": setting.colors, "sample": size}
     instance = load(folder / setting.file, fairness=drawn, seed=seed, **options).instance
     return instance.with_fairness(_ratio(setting, 1, (1, 2)) if two else drawn)
 

@@ -13,11 +13,10 @@ from matplotlib.figure import Figure
 
 from faircc_opt.io.atomic import atomic_path
 from faircc_opt.model import InputError
+from faircc_opt.model.showing import PALETTE
 from faircc_opt.model.text import printable
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
 LEGEND = {"fontsize": 8, "frameon": False}
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
 
 # Each format's metadata leaves the date out, so that the same figure gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}

@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 from faircc_opt.study.output.plotting import LEGEND, new_figure, plain_label, shade
 from faircc_opt.study.sweep.measure import Row
 
-_GUARANTEE_STYLES = {"paper": ("#D55E00", "--"), "corrected": ("#009E73", "-."), "tight": ("black", "-")}
+_GUARANTEE_STYLES = {"paper": ("#D55E00", "--"), "tight": ("black", "-")}
 
 
 def ratio_figure(rows: Sequence[Row]) -> Figure:
@@ -44,6 +44,9 @@ def _against_p(axes: Axes, rows: Sequence[Row], column: str) -> None:
         if line:
             label = f"{name} guarantee"
             axes.plot(*np.transpose(line), style, color=color, marker="_", ms=14, lw=1.2, label=label)
+    earned = sorted((row["s"] - 1, row["earned_bound"]) for row in rows if row["earned_bound"])
+    if earned:
+        axes.plot(*np.transpose(list(dict(earned).items())), "k_-", ms=14, lw=1.2, label="weakest earned")
     axes.set_xlabel("p: most other nodes per anchor")
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from faircc_opt.io.atomic import write_text
 from faircc_opt.model import InputError
+from faircc_opt.study.claims import NO_CLAIM
+from faircc_opt.study.sweep.measure import COLUMNS, FIRST_COLUMNS
 
 _HEADER = {"format_version": 1, "journal": "faircc ratio"}
 
@@ -25,7 +27,7 @@ def open_journal(path: Path, *, resume: bool) -> dict[str, list[dict[str, Any]]]
         raise InputError(f"{path} is no journal of this version. Choose another path, or add --fresh.")
     entries = [entry for entry in map(_parsed, lines) if _is_entry(entry)]
     write_text(path, "".join(map(_line, [_HEADER, *entries])))
-    return {entry["key"]: entry["rows"] for entry in entries}
+    return {entry["key"]: list(map(_complete, entry["rows"])) for entry in entries}
 
 
 def record(path: Path, key: str, rows: list[dict[str, Any]]) -> None:
@@ -40,6 +42,12 @@ def append_text(path: Path, text: str) -> None:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Mend that, and run again to resume."
         ) from error
+
+
+def _complete(row: Any) -> Any:
+    """A row may lack the columns that only `closest` and `fairlet` fill."""
+    is_short = isinstance(row, dict) and tuple(row) == FIRST_COLUMNS
+    return dict.fromkeys(COLUMNS) | {"earned": NO_CLAIM} | row if is_short else row
 
 
 def _line(entry: dict[str, Any]) -> str:

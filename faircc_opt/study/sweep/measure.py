@@ -19,9 +19,9 @@ Row: TypeAlias = dict[str, Any]
 # A violation of the paper's constant is a finding. Every other claim is proven, so a violation is a bug.
 PAPER_CLAIMS = ("paper", "mean_paper")
 PROVEN_CLAIMS = (
-    "fair", "step", "lemma", "charging", "corrected", "tight", "mean_corrected", "mean_tight",
+    "fair", "step", "lemma", "charging", "corrected", "tight", "mean_corrected", "mean_tight", "earned",
 )  # fmt: skip
-COLUMNS = (
+FIRST_COLUMNS = (
     "instance", "family", "n", "constraint", "theorem", "colors", "p", "q", "s",
     "noise", "clusters", "alignment", "density", "mean_degree",
     "algorithm", "method", "anchor_step", "ties", "seed",
@@ -34,6 +34,7 @@ COLUMNS = (
     "step_tight_bound", "mean_tight",
     "witness", "seconds", "opt_seconds",
 )  # fmt: skip
+COLUMNS = (*FIRST_COLUMNS, "blind_cost", "pairs_changed", "b", "earned_bound", "earned")
 
 
 class Measurement(NamedTuple):
@@ -93,6 +94,10 @@ class Bench:
         anchors = Runner(Algorithm(), self.instance, self.fairness, self.new_budget).anchor_graph
         return solver.run(anchors, Fairness(), self.new_budget())
 
+    @cached_property
+    def _blind_optimum(self) -> Result:
+        return solver.run(self.instance, Fairness(), self.new_budget())
+
     def _measure(self, runner: Runner, seed: int) -> Measurement:
         algorithm, best, watch = runner.algorithm, self.optimum, self.new_budget()
         answer = runner.run(seed)
@@ -114,6 +119,8 @@ class Bench:
         row |= self._setting(algorithm, seed) | _cost_columns(result, best)
         if algorithm.method == "matching":
             row |= self._matching_columns(runner, result, Interval.of(best.lower_bound, best.cost))
+        elif algorithm.step_name and self.instance.complete_unweighted and result.details.get("guarantee"):
+            row |= self._earned_columns(runner, result, Interval.of(best.lower_bound, best.cost))
         return Measurement(
             row, result, replace(best, proof=self.optimum.proof) if best is not self.optimum else best
         )
@@ -135,6 +142,25 @@ class Bench:
             row |= {"p": min(lows), "q": max(highs), "s": form.largest_fairlet}
             row["theorem"] = guarantees.theorem(form) if self.instance.complete_unweighted else None
         return row
+
+    def _earned_columns(self, runner: Runner, result: Result, optimum: Interval) -> Row:
+        """For `closest` and `fairlet`: the guarantee that the run reports, and the steps of its proof."""
+        facts, cost = result.details, Interval.of(result.cost)
+        row = {name: facts.get(name) for name in ("blind_cost", "pairs_changed", "b", "matching_weight")}
+        row |= _interval_columns("a", Interval.of(facts["a"])) | {"earned_bound": facts["guarantee"]}
+        row["earned"] = claims.within(cost, Interval.of(facts["guarantee"]), optimum)
+        if runner.algorithm.method == "fairlet":
+            row["lemma_factor"] = factor = guarantees.lemma(runner.form)
+            return row | {
+                "lemma": claims.within(Interval.of(facts["matching_weight"]), Interval.of(factor), optimum)
+            }
+        blind, first = self._blind_optimum, Interval.of(facts["blind_cost"])
+        row["step"] = claims.within(
+            first, Interval.of(facts["a"]), Interval.of(blind.lower_bound, blind.cost)
+        )
+        return row | {
+            "charging": claims.at_most(cost, Interval.of(facts["blind_cost"] + facts["pairs_changed"]))
+        }
 
     def _matching_columns(self, runner: Runner, result: Result, optimum: Interval) -> Row:
         anchor_cost, anchor_best = runner.anchor_cost(result.labels), self._anchor_optimum

@@ -17,7 +17,8 @@ FORMAT_VERSION = 1
 _SHOWN = 3
 _KEY = (
     "Figures are cost / OPT. The guarantees are at the step's stated a, which for a randomised step bounds\n"
-    "only the mean. The paper states no constant for three colours or more."
+    "only the mean. The paper states no constant for three colours or more.\n"
+    "Earned, where shown, is the weakest guarantee that a run reported."
 )
 _CLAIM_TEXTS = {
     "paper": "The paper's guarantee, at the run's own a",
@@ -26,6 +27,7 @@ _CLAIM_TEXTS = {
     "mean_paper": "The paper's guarantee, on the mean",
     "mean_corrected": "The corrected guarantee, on the mean",
     "mean_tight": "The tight guarantee, on the mean",
+    "earned": "The guarantee that the run reports",
     "lemma": "The lemma, w(M) <= 2(s - 1) OPT",
     "charging": "The charging step of the proof",
     "step": "The anchor step's own ratio",
@@ -75,28 +77,31 @@ class Report:
         algorithms = list(dict.fromkeys(key[0] for key in grouped))
         return [_group(grouped[key]) for key in sorted(grouped, key=lambda key: algorithms.index(key[0]))]
 
-    def table(self) -> Table:
-        """The ratios beside the guarantees at the anchor step's stated a."""
+    def table(self, guarantees: Sequence[str] = ("paper", "corrected", "tight")) -> Table:
+        """The ratios beside the guarantees at the step's stated a, and the weakest that a run earned."""
+        names = [*guarantees, *["earned"] * any(row["earned_bound"] for row in self.rows)]
         header = ["Algorithm", "Ratio", "Thm", "Rows", "Proven", "Average", "Worst run", "Worst mean"]
         lines: list[list[Cell]] = [
             [
                 *(group[name] for name in ("algorithm", "constraint", "theorem", "rows", "proven")),
                 *(_span(group[name]) for name in ("average_ratio", "worst_ratio", "worst_mean_ratio")),
-                *(_short(group[f"{name}_bound"]) for name in ("paper", "corrected", "tight")),
+                *(_short(group[f"{name}_bound"]) for name in names),
             ]
             for group in self.groups()
         ]
-        return Table([*header, "Paper", "Corrected", "Tight"], lines)
+        return Table([*header, *map(str.capitalize, names)], lines)
 
     def summary(self) -> str:
         counts: list[Any] = [
-            (_CLAIM_TEXTS[c], *v.values()) for c, v in self.verdicts().items() if any(v.values())
+            (_CLAIM_TEXTS[c], *v.values())
+            for c, v in self.verdicts().items()
+            if any(v.values()) and (v[VIOLATED] or "corrected" not in c)
         ]
         claims = Table(["Claim", "Held", "Violated", "Undecided"], counts)
         head = f"{len(self.rows):,} rows on {self.done:,} of {self.planned:,} instances"
         lines = [head + (f", {self.resumed:,} of them resumed from the journal." if self.resumed else ".")]
         if self.rows:
-            lines += ["", self.table().text(), _KEY, "", claims.text(), ""]
+            lines += ["", self.table(("paper", "tight")).text(), _KEY, "", claims.text(), ""]
         lines += self._listed("Finding: the paper's constant is broken", self.findings, PAPER_CLAIMS)
         lines += self._listed("FAILED: a proven claim is violated", self.failures, PROVEN_CLAIMS)
         if self.rows and not self.failures:
@@ -155,7 +160,7 @@ def describe(row: Row) -> str:
     parts = [f"cost {row['cost']}", f"OPT {optimum}"]
     if row["a"] is not None:
         parts.append(f"a = {row['a']:.3g}")
-    bounds = {name: row[f"{name}_bound"] for name in ("paper", "corrected", "tight")}
+    bounds = {name: row[f"{name}_bound"] for name in ("paper", "tight", "earned")}
     return ", ".join(parts + [f"{name} bound {bound:.4g}" for name, bound in bounds.items() if bound])
 
 
@@ -171,6 +176,7 @@ def _group(rows: list[Row]) -> Row:
         "worst_ratio": {end: max(row[f"ratio_{end}"] for row in rows) for end in ends},
         "worst_mean_ratio": {end: max(row[f"mean_ratio_{end}"] for row in means) for end in ends if means},
         **{f"{name}_bound": first[f"step_{name}_bound"] for name in ("paper", "corrected", "tight")},
+        "earned_bound": max((row["earned_bound"] for row in rows if row["earned_bound"]), default=None),
     }
 
 

@@ -27,7 +27,11 @@ class Judge:
         self.algorithm, self.colors, self.fairness, self.seed = algorithm, colors, fairness, seed
         blank = self.instance(np.zeros((len(colors), len(colors)), dtype=np.int64))
         algorithm.check(blank, fairness)
-        self.form = required_form(blank, fairness, "matching") if algorithm.step_name else None
+        self.form = (
+            required_form(blank, fairness, "matching")
+            if algorithm.method in ("matching", "fairlet")
+            else None
+        )
         anchors = colors.count(self.form.anchor) if self.form and self.form.degrees else len(colors)
         self.graphs = TinyGraphs(fairness.matrix(blank)[:, blank.color_ids], anchors)
         self._known: dict[bytes, Value] = {}
@@ -50,7 +54,7 @@ class Judge:
         if algorithm.ties != "own":
             return self.graphs.outcome(signs, algorithm.anchor_step, algorithm.ties).cost
         runner = Runner(algorithm, self.instance(signs), self.fairness, lambda: Budget(threads=1))
-        if algorithm.step_name == "pivot" and algorithm.function is None:
+        if algorithm.paper_step == "pivot" and algorithm.function is None:
             return runner.exact_mean().value
         return Fraction(runner.instance.cost(runner.run(self.seed).labels))
 

@@ -7,14 +7,13 @@ stays. Every graph tried has its optimum proven, and the solver proves the last 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from faircc_opt.approx import guarantees
 from faircc_opt.model import Fairness, InputError, Instance, Ints
 from faircc_opt.runtime.budget import Budget
-from faircc_opt.study import claims
 from faircc_opt.study.algorithm.runner import Algorithm
 from faircc_opt.study.algorithm.tie_breaking import MAX_TINY_NODES, check_tiny
 from faircc_opt.study.claims import Value
@@ -33,7 +32,7 @@ class WorstCase:
     """The worst graph found, measured as `ratio` measures it.
 
     Attributes:
-        ceiling: the tight guarantee, which no graph can exceed, if the algorithm has one.
+        ceiling: the guarantee, which no graph can exceed, if the algorithm has one.
         stopped_by: ceiling, target, steps, time or interrupt.
         own_ties_agree: whether the product's own tie-breaking gives the same ratio on the saved node order.
     """
@@ -155,7 +154,7 @@ def _colors(coloring: Coloring, n: int | None, algorithm: Algorithm) -> list[str
         raise InputError("worst-case needs a constraint, such as --ratio 1:1.")
     if n is None:
         fairlet = sum(ratio.high or 1 for ratio in coloring.fairness.ratios)
-        cheap = algorithm.ties != "own" or algorithm.step_name == "pivot"
+        cheap = algorithm.ties != "own" or algorithm.paper_step == "pivot"
         n = coloring.size_near(min(MAX_TINY_NODES, max(3 * fairlet, 12 if cheap else 8)))
     check_tiny("worst-case", n)
     if n < 2:
@@ -168,10 +167,13 @@ def _colors(coloring: Coloring, n: int | None, algorithm: Algorithm) -> list[str
 
 def _ceiling(judge: Judge) -> float | None:
     """Only where the search measures what the step's ratio bounds, and only for the product's own code."""
-    a = {"exact": 1, "pivot": 3}.get(judge.algorithm.step_name or "")
-    if a is None or judge.form is None or judge.algorithm.function is not None:
+    algorithm, form = judge.algorithm, judge.form
+    a = {"exact": 1.0, "pivot": 3.0}.get(algorithm.step_name or "")
+    if a is None or algorithm.function is not None or (a > 1 and algorithm.method != "matching"):
         return None
-    return float(claims.tight(judge.form, Fraction(a)))
+    if form is None:
+        return guarantees.closest(a, 1.0)
+    return guarantees.fairlet(form, a) if algorithm.method == "fairlet" else guarantees.tight(form, a)
 
 
 def _in_own_ties_order(judge: Judge, signs: Ints, rng: np.random.Generator) -> tuple[Ints, bool]:

@@ -294,19 +294,23 @@ def test_the_nodes_beside_a_large_cluster_are_solved_by_themselves(monkeypatch):
     np.fill_diagonal(weights, 0)
     instance, fairness = unconstrained(weights)
     monkeypatch.setattr(branch_price, "_REST_NODES", 20)
-    monkeypatch.setattr(branch_price._Tree, "_round", lambda *_: None)
-    monkeypatch.setattr(Incumbent, "offer_whole", lambda *_: None)
-    changes, solve_rest = [], branch_price._Tree._solve_rest
+    costs = []
 
-    def watched(tree, *arguments):
-        before = tree._context.incumbent.cost
-        solve_rest(tree, *arguments)
-        changes.append((before, tree._context.incumbent.cost))
+    def only_the_rest(tree):
+        unused = master.Fractional(0.0, tree._open[0].columns, np.zeros(21), np.zeros(50))
+        tree._solve_rest(tree._open[0], None, unused)
+        costs.append(tree._context.incumbent.cost)
 
-    monkeypatch.setattr(branch_price._Tree, "_solve_rest", watched)
+    explore = branch_price._Tree.explore
+    monkeypatch.setattr(branch_price._Tree, "_is_wide", lambda *_: True)
+    monkeypatch.setattr(
+        branch_price._Tree,
+        "explore",
+        lambda tree: (only_the_rest if tree._instance.n == 50 else explore)(tree),
+    )
     answer = branch_and_price(instance, fairness, Budget(), start=np.minimum(np.arange(50), 20))
-    assert_proves(answer, instance, fairness, 12)
-    assert changes[0] == (20, 12)
+    assert costs == [12] == [plain_cost(instance, answer.labels)]
+    assert answer.lower_bound == 0  # the nested run knows only a part of the graph, so its bound is not used
 
 
 def test_a_limit_on_work_stops_at_the_same_point_with_a_valid_interval():
