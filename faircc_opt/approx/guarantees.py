@@ -31,7 +31,7 @@ def corrected(form: PaperForm, a: Number) -> Number:
 
 
 def tight(form: PaperForm, a: Number) -> Number:
-    """`s^2 (a + 1) - 1`, which docs/guarantees.md proves, and which the worst-case family meets."""
+    """`s^2 (a + 1) - 1`, which docs/internals/guarantees.md proves, and which the worst-case family meets."""
     return form.largest_fairlet**2 * (a + 1) - 1
 
 

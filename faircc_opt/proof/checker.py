@@ -1,6 +1,6 @@
 """Check a proof of a lower bound for fair correlation clustering: `python checker.py INSTANCE.json PROOF`.
 
-This file needs only NumPy. docs/proof-format.md gives the format, and why each rule is sound.
+This file needs only NumPy. docs/internals/proof-format.md gives the format, and why each rule is sound.
 
 A clustering *joins* the weight inside its clusters, and costs the positive total less that. A proof shows
 that no fair clustering joins a *target* weight or more. Every decision is made in whole numbers. Arrays are

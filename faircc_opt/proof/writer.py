@@ -1,4 +1,4 @@
-"""Write what the engines kept of a run as a proof file. docs/proof-format.md gives the format."""
+"""Write what the engines kept of a run as a proof file. docs/internals/proof-format.md gives the format."""
 
 import gzip
 import io

@@ -2,7 +2,7 @@
 
 After Ahmadian, Epasto, Kumar and Mahdian (arXiv 2002.02274). Here the fairlets are those of `matching`, and
 two of them weigh the sum of their pairs' weights, so the exact step finds the best clustering that splits
-none. docs/findings.md proves that it is within s^2 - s + 1 of the optimum, for fairlets of up to s nodes.
+none. docs/internals/guarantees.md proves that it is within s^2 - s + 1 of the optimum, for fairlets of up to s nodes.
 """
 
 from functools import partial

@@ -1,4 +1,4 @@
-"""`closest` and `fairlet`, and the claims of docs/findings.md, against brute force."""
+"""`closest` and `fairlet`, and the claims of docs/internals/guarantees.md, against brute force."""
 
 import itertools
 from fractions import Fraction
@@ -75,7 +75,7 @@ def test_fairlet_takes_the_largest_weights():
 @pytest.mark.parametrize("p", [1, 2, 3])
 @pytest.mark.parametrize("fairlets", [2, 5])
 def test_three_is_tight_for_closest(p, fairlets):
-    """The family of docs/findings.md. Node 0 is the blue one that is positive to both cliques."""
+    """The family of docs/internals/guarantees.md. Node 0 is the blue one that is positive to both cliques."""
     m = fairlets * (p + 1)
     whole = (["blue"] * p + ["red"]) * fairlets
     colors, old = ["blue", *whole, *whole[1:]], np.repeat([0, 1], [m + 1, m - 1])

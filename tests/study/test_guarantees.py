@@ -1,4 +1,4 @@
-"""The steps of docs/guarantees.md, and the subset kernels, against brute force."""
+"""The steps of docs/internals/guarantees.md, and the subset kernels, against brute force."""
 
 import itertools
 from fractions import Fraction

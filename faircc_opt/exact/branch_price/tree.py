@@ -1,4 +1,4 @@
-"""The tree of branch-and-price. docs/exact.md gives the method and the argument for its bounds."""
+"""The tree of branch-and-price. docs/internals/exact.md gives the method and the argument for its bounds."""
 
 import math
 import threading

@@ -1,6 +1,6 @@
 """The paper's hardness reduction, and the verdict on one graph.
 
-H has each node of G twice, once blue and once red. docs/guarantees.md proves that OPT(H) at 1:1 is
+H has each node of G twice, once blue and once red. docs/internals/guarantees.md proves that OPT(H) at 1:1 is
 4 OPT(G), and that every optimum of H is optimal for G on either colour.
 """
 
