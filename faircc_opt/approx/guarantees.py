@@ -12,6 +12,8 @@ from faircc_opt.model import Instance, PaperForm
 
 Number = TypeVar("Number", float, Fraction)
 
+UNWEIGHTED = "the theorems need every pair to weigh +1 or -1"
+
 
 def paper(form: PaperForm, a: Number) -> Number | None:
     """The paper's `(q^2 + 2q) a + 4 q^2`, which is false for some a > 1.
@@ -60,7 +62,7 @@ def earned(
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The details and notes on the guarantee of one run, from the ratios of its steps."""
     premises = {
-        "the theorem needs every pair to weigh +1 or -1": instance.complete_unweighted,
+        UNWEIGHTED: instance.complete_unweighted,
         "the run stopped before the matching was proven optimal": matched,
         "a step ended with no bound above 0": None not in ratios.values(),
     }

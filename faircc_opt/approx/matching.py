@@ -97,7 +97,7 @@ def _failed_premises(
     instance: Instance, fairlets: Fairlets, step: AnchorStep, tried: list[_Anchors]
 ) -> list[str]:
     if not instance.complete_unweighted:
-        return ["the theorems need every pair to weigh +1 or -1"]
+        return [guarantees.UNWEIGHTED]
     premises = {
         "the run stopped before the matching was proven optimal": fairlets.optimal,
         f"the {step.name} anchor step stopped with no proof": all(each.kept_ratio for each in tried),

@@ -34,7 +34,9 @@ class Grid(NamedTuple):
     exact: bool
 
     def value(self, steps: float) -> float:
-        return float(Fraction(steps) * self.unit)
+        """In the user's units. Read as its shortest decimal, it is never too high, so a bound stays one."""
+        value = float(exact := Fraction(steps) * self.unit)
+        return math.nextafter(value, -math.inf) if Fraction(repr(value)) > exact else value
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,12 +74,12 @@ def guarantee_facts(details: Mapping[str, Any]) -> list[tuple[str, str]]:
     if details["guarantee_in_expectation"]:
         basis += ", in expectation"
     if details.get("paper_guarantee") is not None:
-        basis += f"; the paper states {details['paper_guarantee']:g}"
+        basis += f"; the paper states {details['paper_guarantee']:.12g}"
     if ratios := " and ".join(f"{name} = {details[name]:.4g}" for name in "ab" if name in details):
         basis += f", from {ratios}"
     return [
         *facts,
-        ("Guarantee", f"{np.ceil(details['guarantee'] * 1e3 - 1e-9) / 1e3:g} times the optimum{basis}"),
+        ("Guarantee", f"{np.ceil(details['guarantee'] * 1e3 - 1e-9) / 1e3:.15g} times the optimum{basis}"),
     ]
 
 

@@ -473,6 +473,7 @@ class Statement(NamedTuple):
 
     lower_bound: float
     cost: float | None  # of the clustering in the proof, which is fair
+    gap: float  # between the two, before either is rounded
     constraint: Any  # as the proof gives it
     text: str
 
@@ -512,7 +513,7 @@ def check_claims(reader: Reader, true: Graph, colors: list[frozenset[str]], head
     if reader.number(0, 1):
         labels = reader.array(n, low=0, high=n - 1)
         require(rules.fair(labels), "the clustering is not fair")
-        cost = shown((true.positive_total() - true.joined(labels)) * true.unit)
+        cost = (true.positive_total() - true.joined(labels)) * true.unit
     if count := reader.number(0, n):  # a clustering costs at least what it costs inside disjoint parts
         bounds, part = reader.array(count, low=0), reader.array(n, low=-1, high=count - 1)
         require(total(bounds) >= bound, "the bounds of the parts fall short")
@@ -528,22 +529,21 @@ def check_claims(reader: Reader, true: Graph, colors: list[frozenset[str]], head
     else:
         check_tree(reader, graph, rules, bound)
     require(not reader.file.read(1), "the proof goes on past its end")
-    counts, bound = Counter(name for entry in colors for name in entry), shown(bound * graph.unit)
-    default = shown(true.default * true.unit)
+    counts, least = Counter(name for entry in colors for name in entry), bound * graph.unit
+    default, bound = shown(true.default * true.unit), shown(least)
+    bound = math.nextafter(bound, 0) if Fraction(repr(bound)) > least else bound  # never shown too high
     lines = [
         f"Graph        {n} nodes; {len(true.u)} listed pairs; every other pair weighs {default}",
         f"Colours      {', '.join(f'{name!a}: {counts[name]}' for name in sorted(counts)) or 'none'}",
         f"Constraint   {words}",
         f"Verified     no clustering that meets the constraint costs less than {bound}",
     ]
-    if cost is not None:
-        verdict = (
-            ", so it is optimal"
-            if cost == bound
-            else f", which is {cost - bound:.3g} more" * (shown is float)
-        )
-        lines.append(f"Verified     the proof's clustering meets it and costs {cost}{verdict}")
-    return Statement(bound, cost, header["constraint"], "\n".join(lines))
+    if cost is None:
+        return Statement(bound, None, 0, header["constraint"], "\n".join(lines))
+    more = f", which is {float(cost - least):.3g} more" * (shown is float)
+    verdict = f"costs {shown(cost)}{', so it is optimal' if cost == least else more}"
+    lines.append(f"Verified     the proof's clustering meets it and {verdict}")
+    return Statement(bound, shown(cost), float(cost - least), header["constraint"], "\n".join(lines))
 
 
 def read_instance(path: str | Path) -> tuple[Graph, list[frozenset[str]]]:

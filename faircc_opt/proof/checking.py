@@ -22,6 +22,7 @@ class Checked:
     Attributes:
         lower_bound: no clustering that meets `fairness` costs less.
         cost: that of the proof's own fair clustering, if it holds one.
+        tolerance: how far that lies above the bound. With real weights, `optimal` allows for rounding.
     """
 
     valid: bool
@@ -29,17 +30,13 @@ class Checked:
     lower_bound: Amount | None = None
     cost: Amount | None = None
     fairness: Fairness | None = None
+    tolerance: float = 0.0
 
     @property
     def optimal(self) -> bool:
         return (
             self.valid and self.cost is not None and self.tolerance <= TOLERATED * self.cost * self._is_real
         )
-
-    @property
-    def tolerance(self) -> float:
-        """How far the cost lies above the bound. With real weights, `optimal` allows what rounding leaves."""
-        return float((self.cost or 0) - (self.lower_bound or 0))
 
     @property
     def _is_real(self) -> bool:
@@ -85,7 +82,7 @@ def check(
         return Checked(False, "FAILED       its ratio does not name each colour once")
     if asked is not None and _rows(instance, asked) != _rows(instance, proven):
         return Checked(False, printable(f"FAILED       the proof is for {proven}, not for {asked}"))
-    return Checked(True, shown.text, shown.lower_bound, shown.cost, proven)
+    return Checked(True, shown.text, shown.lower_bound, shown.cost, proven, shown.gap)
 
 
 def _fairness(constraint: Any) -> Fairness:

@@ -2,7 +2,8 @@
 
 After Ahmadian, Epasto, Kumar and Mahdian (arXiv 2002.02274). Here the fairlets are those of `matching`, and
 two of them weigh the sum of their pairs' weights, so the exact step finds the best clustering that splits
-none. docs/internals/guarantees.md proves that it is within s^2 - s + 1 of the optimum, for fairlets of up to s nodes.
+none. docs/internals/guarantees.md proves that it is within s^2 - s + 1 of the optimum, for fairlets of up to
+s nodes.
 """
 
 from functools import partial
@@ -33,12 +34,13 @@ def by_fairlets(
     form = required_form(instance, fairness, "fairlet")
     fairlets = min_weight_fairlets(instance, form, budget.part(0.5))
     fairlet = canonical(fairlets.anchor_of)
-    graph = contracted(instance, fairlet)
+    graph, scaled = contracted(instance, fairlet)
     answer = bounded_step(anchor_step, graph, budget, seed)
     labels = answer.labels[fairlet]
     # The two costs differ by what every clustering of these fairlets pays.
     cost = instance.cost(labels)
-    a = guarantees.proven_ratio(cost, cost - graph.cost(answer.labels) + answer.lower_bound)
+    least = 0 if scaled else cost - graph.cost(answer.labels) + answer.lower_bound
+    a = guarantees.proven_ratio(cost, least)
     earned, notes = guarantees.earned(
         instance, {"a": a}, partial(guarantees.fairlet, form), matched=fairlets.optimal
     )
@@ -50,8 +52,8 @@ def by_fairlets(
     return Answer(labels, fairlets.lower_bound, details | earned, notes)
 
 
-def contracted(instance: Instance, fairlet: Ints) -> Instance:
-    """A node per fairlet. Sums past the largest weight allowed are all scaled down."""
+def contracted(instance: Instance, fairlet: Ints) -> tuple[Instance, bool]:
+    """A node per fairlet, and whether the sums were scaled down to the largest weight allowed."""
     sizes, default = np.bincount(fairlet), instance.default_weight
     holds = sparse.csr_array(
         (np.ones_like(fairlet), (fairlet, np.arange(instance.n))), shape=(len(sizes), instance.n)
@@ -71,4 +73,5 @@ def contracted(instance: Instance, fairlet: Ints) -> Instance:
             0,
         )
     divisor = max(1, -(-int(abs(weights).max(initial=-default)) // MAX_WEIGHT))
-    return Instance.from_edges(len(sizes), pairs, weights // divisor, default_weight=default // divisor)
+    graph = Instance.from_edges(len(sizes), pairs, weights // divisor, default_weight=default // divisor)
+    return graph, divisor > 1

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from faircc_opt.approx.guarantees import UNWEIGHTED
 from faircc_opt.bounds.bound import Bound
 from faircc_opt.model import Amount, Answer, Fairness, Instance
 from faircc_opt.model.real import TOLERATED, Grid
@@ -15,6 +16,7 @@ from faircc_opt.runtime.budget import Budget
 _FINE = 1e-7  # of the cost: a finished proof that leaves more is done again, if a finer grid is to be had
 _WIDE = 1_000  # times the median: with a weight this large, the grid is chosen by a first clustering's cost
 _WEIGHT_DETAILS = ("matching_weight", "anchor_cost", "lp_value", "blind_cost", "blind_bound")
+_GUARANTEE_DETAILS = {"guarantee", "guarantee_in_expectation", "paper_guarantee", "a", "b"}
 
 
 class OnGrid(NamedTuple):
@@ -47,9 +49,12 @@ def answer_in_units(
         cost, least = instance.cost(answer.labels), grid.value(answer.lower_bound)
         proven = answer.lower_bound >= whole.cost(answer.labels) and fairness.is_fair(instance, answer.labels)
         rounding = cost - least if proven else 0.0
-        details = {
+        details: dict[str, Any] = {
             k: grid.value(v) for k, v in answer.details.items() if k in _WEIGHT_DETAILS and v is not None
         }
+        if answer.details.get("guarantee") and np.ptp(instance.real.sizes):  # only the grid is +1 or -1
+            details |= dict.fromkeys(_GUARANTEE_DETAILS & answer.details.keys())
+            answer = replace(answer, notes=(*answer.notes, f"No guarantee applies: {UNWEIGHTED}."))
         answer = replace(
             answer,
             lower_bound=least,

@@ -208,6 +208,19 @@ def test_a_grid_may_only_understate(steps, unit, tmp_path):
     assert not on_grid(steps, unit).checked(tmp_path / "proof").valid
 
 
+def test_a_gap_too_small_for_a_float_is_still_a_gap(tmp_path):
+    pairs = [(0, 1), (0, 2), (1, 2), (3, 4)]
+    whole = Instance.from_edges(5, pairs[:3], [1, 1, -1], default_weight=0)
+    proof = honest(whole, Fairness(), "plain", np.array([0, 0, 0, 1, 2]))
+    proof = Proof(
+        Instance.from_edges(5, pairs, [1e9, 1e9, -1e9, 5e-8], default_weight=0),
+        proof.header | {"format_version": 2, "unit": (10**9, 1)},
+        [("steps", np.array([1, 1, -1, 0, 0])), *proof.entries],
+    )
+    verdict = proof.checked(tmp_path / "proof")
+    assert verdict.text.endswith("5e-08 more") and verdict.to_dict()["tolerance"] == 5e-8
+
+
 def test_the_size_of_a_proof_is_limited(monkeypatch):
     monkeypatch.setattr(checker, "MOST_BYTES", 100)
     assert check(read(KARATE), KARATE_PROOF).text.endswith("the proof is too large")

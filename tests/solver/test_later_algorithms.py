@@ -11,6 +11,7 @@ from oracle import cases, changed_pairs, least_change, optimum, partitions, plai
 
 from faircc_opt import Fairness, InputError, Instance, read, solve
 from faircc_opt.approx.fairlets import min_weight_fairlets
+from faircc_opt.model.showing import guarantee_facts
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.solver import closest
 from faircc_opt.solver.contracted import contracted
@@ -61,10 +62,24 @@ def test_contraction_shifts_every_cost_by_one_amount(case, seed):
     fairlet = np.unique(
         rng.integers(4, size=instance.n) if seed % 2 else np.arange(instance.n) // 2, return_inverse=True
     )[1]
-    graph = contracted(instance, fairlet)
+    graph = contracted(instance, fairlet)[0]
     assert (
         len({plain_cost(instance, row[fairlet]) - plain_cost(graph, row) for row in partitions(graph.n)}) == 1
     )
+
+
+@pytest.mark.parametrize("method", ["matching", "closest", "fairlet"])
+@pytest.mark.parametrize(("other", "applies"), [(0.1, True), (0.100000000005, False)])
+def test_a_guarantee_needs_true_weights_of_one_size(method, other, applies):
+    pairs = list(itertools.combinations(range(4), 2))
+    weights = [0.1, other, -other, 0.1, -0.1, 0.1]
+    instance = Instance.from_edges(4, pairs, weights, colors="abab", default_weight=0)
+    assert (solve(instance, method=method).details["guarantee"] is not None) == applies
+
+
+def test_a_large_guarantee_is_shown_rounded_up():
+    facts = guarantee_facts({"guarantee": 12_345.6701, "guarantee_in_expectation": False})
+    assert facts == [("Guarantee", "12345.671 times the optimum")]
 
 
 def test_fairlet_takes_the_largest_weights():

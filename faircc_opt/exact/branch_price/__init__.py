@@ -1,1 +1,1 @@
-"""Branch-and-price on the cluster LP. docs/internals/exact.md gives the method and the argument for its bounds."""
+"""Branch-and-price on the cluster LP. docs/internals/exact.md gives the method, and why it is sound."""

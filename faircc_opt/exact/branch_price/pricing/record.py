@@ -1,4 +1,4 @@
-"""The record of an exact pricing, from which a checker can repeat it. docs/internals/proof-format.md has the rules."""
+"""The record of an exact pricing, for a checker to repeat. docs/internals/proof-format.md has the rules."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
