@@ -108,18 +108,18 @@ class ColumnGeneration:
         for groups in listing:
             self._context.spend(worked + listing.work - self._work)
             columns, self._work = self._columns(groups), worked + listing.work
-            profits = columns.profits(prices)
-            if (profits > 0).any():
-                self.master.add(columns[np.argsort(-profits, kind="stable")[:_COLUMNS_PER_SCAN]])
-                self._misses += 1
+            if self._add_profitable(columns, prices):
                 return Outcome.PROFITABLE, None
-            listed = columns[profits > listing.floor]
+            listed = columns[columns.profits(prices) > listing.floor]
             words.append(packed(listed.members))
             values.append(listed.values)
             if (count := count + len(listed)) > most:
                 listing.floor = 0.0
-            while self._easier_work < _EASIER_SHARE * (self._work - _PATIENT_WORK) and next(easier, False):
-                pass
+            while self._easier_work < _EASIER_SHARE * (self._work - _PATIENT_WORK):
+                if (found := next(easier, None)) is None:
+                    break
+                if self._add_profitable(found, prices):
+                    return Outcome.PROFITABLE, None
         if not listing.complete:
             return Outcome.STOPPED, None
         priced = Priced(prices, pricing.penalties, listing.rows, listing.record)
@@ -129,8 +129,15 @@ class ColumnGeneration:
         self._trail.listed = priced if self._context.scale else None
         return Outcome.PROVEN, ClusterList.of(n, np.concatenate(words), np.concatenate(values))
 
-    def _prove_higher(self, prices: Floats, gap: float) -> Iterator[bool]:
-        """Bring the proven sum ever nearer to that of `prices`, a batch of relaxations at a time.
+    def _add_profitable(self, columns: Columns, prices: Floats) -> bool:
+        profits = columns.profits(prices)
+        if missed := bool((profits > 0).any()):
+            self.master.add(columns[np.argsort(-profits, kind="stable")[:_COLUMNS_PER_SCAN]])
+            self._misses += 1
+        return missed
+
+    def _prove_higher(self, prices: Floats, gap: float) -> Iterator[Columns]:
+        """Bring the proven sum ever nearer to that of `prices`, and yield the clusters met, batch by batch.
 
         While a list is being made for a `gap`, it ends with those very prices.
         """
@@ -143,11 +150,12 @@ class ColumnGeneration:
                 higher = covering(prices + excess / len(prices), self.master.columns, context.grid)
             (pricing, listing), worked = self._listing(higher, 0.0), self._easier_work
             for groups in listing:
-                self._easier_work = worked + listing.work
-                if (self._columns(groups).profits(higher) > 0).any():
+                self._easier_work, columns = worked + listing.work, self._columns(groups)
+                refuted = (columns.profits(higher) > 0).any()
+                if refuted or not listing.complete:
+                    yield columns
+                if refuted:
                     return
-                if not listing.complete:
-                    yield True
             if not listing.complete or higher.sum() >= self.most_joined:
                 return
             self._keep(Priced(higher, pricing.penalties, listing.rows, listing.record))
