@@ -24,7 +24,7 @@ _WORTH_A_ROUND = 0.2  # of the gap: cuts go on while a round closes this much
 # On average. A cut meets half of all larger ones oddly, which slows the LP for little gain.
 _SMALL_CLUSTER = 8
 _WORTH_CUTTING = 0.4  # of the gap: cuts that close less at a node are dropped below it
-_EXACT_STEPS = 2.0**50  # of the grid, for all duals together: so their sums stay exact
+_EXACT_STEPS = 2.0**50  # of the grid: the most for all prices, and for all bonuses, so that sums stay exact
 _COARSE = 1e-4  # a gap that has shrunk to this share of the LP's scale is solved again, at its own scale
 
 
@@ -52,10 +52,10 @@ def solve_listed(
 
     Each scan's prices cover the list that the one before has left.
     """
-    program, rng, scans = _Program(listed, target), np.random.default_rng(seed), list[Scan]()
+    program, rng, scans = _Program(listed, target, grid), np.random.default_rng(seed), list[Scan]()
     clusters, before, first, cutting = listed.clusters, np.inf, None, listed.cutting
     while True:
-        scan, profits, fractional = program.solve(clusters, grid, budget)
+        scan, profits, fractional = program.solve(clusters, budget)
         gap = scan.most_joined - target
         # No cluster has a profit, so one that loses more than the gap is in no better clustering.
         kept = profits >= -gap
@@ -74,7 +74,7 @@ def solve_listed(
         listed = Listed.of(clusters.where(kept), scan, profits[kept])
         if last or coarse or 4 * kept.sum() < 3 * len(kept):
             scans.append(scan)
-            clusters, program = listed.clusters, program if last else _Program(listed, target)
+            clusters, program = listed.clusters, program if last else _Program(listed, target, grid)
         if last:
             return scans, listed._replace(cutting=cutting and gap < (1 - _WORTH_CUTTING) * first), fractional
         program.add_cuts(found)
@@ -92,7 +92,7 @@ def dive(listed: Listed, incumbent: Incumbent, grid: float, budget: Budget, solv
             return
         skips, _, listed = heapq.heappop(paths)
         clusters = listed.clusters
-        scan, profits, fractional = _Program(listed, incumbent.target).solve(clusters, grid, budget)
+        scan, profits, fractional = _Program(listed, incumbent.target, grid).solve(clusters, budget)
         incumbent.offer_whole(fractional)
         amounts, gap = (
             np.where(fractional.amounts < 1 - 1e-6, fractional.amounts, 0),
@@ -111,36 +111,43 @@ def dive(listed: Listed, incumbent: Incumbent, grid: float, budget: Budget, solv
 
 
 class _Program:
-    """Costs are the losses at earlier prices, in units of the gap.
+    """The duals are changes to earlier prices and bonuses, in units of the gap at those.
 
     So huge weights that nearly tie stay apart.
     """
 
-    def __init__(self, listed: Listed, target: int) -> None:
+    def __init__(self, listed: Listed, target: int, grid: float) -> None:
         clusters, scan, tight, cutting = listed
-        n, self._base, self.scale = clusters.n, scan.prices, max(1.0, scan.most_joined - target)
-        self._lp, self._sets = LinearProgram(), np.zeros((0, n), dtype=bool)
-        self._lp.add_rows(np.ones(n), 1)
-        self._lp.add_columns(np.full(n, _UNCOVERED), 0, np.inf, sparse.eye_array(n, format="csr"))
-        self._known, self._members = np.zeros(0, np.int32), np.eye(n, dtype=bool)
+        base = self._base = scan if cutting else Scan(scan.prices, scan.odd_sets[:0], scan.bonuses[:0])
+        n, cuts, self.scale = clusters.n, len(base.bonuses), max(1.0, base.most_joined - target)
+        self._lp, self._sets, self._primal = LinearProgram(), base.odd_sets, False
+        self._grid, self._most = grid, grid * _EXACT_STEPS / n
+        self._lp.add_rows(np.ones(n + cuts), 1)
+        # The fines for covering a node too little or too often are the limits of its price. Under an exact
+        # ratio prices drift freely, and to clip them afterwards would give clusters a profit.
+        under = np.minimum(_UNCOVERED, (self._most + base.prices) / self.scale)
+        over = np.append(self._most - base.prices, base.bonuses) / self.scale  # and a cut's surplus
+        needed = (over < _UNCOVERED * n) | (np.arange(n + cuts) >= n)
+        entries = np.vstack([np.hstack([np.eye(n), base.odd_sets.T]), -np.eye(n + cuts)[needed]])
+        self._lp.add_columns(np.append(under, over[needed]), 0, np.inf, sparse.csr_array(entries))
+        self._known, self._members, self._fines = np.zeros(0, np.int32), entries[:, :n] > 0, len(entries)
         self._add(clusters._replace(chosen=tight[np.isin(tight, clusters.chosen)]))
-        self.add_cuts(scan.odd_sets if cutting else self._sets)
 
     def add_cuts(self, sets: Bools) -> None:
         self._lp.add_rows(1, np.inf, sparse.csr_array(_oddly(sets, self._members)))
         self._sets, self._primal = np.concatenate([self._sets, sets]), False
 
-    def solve(self, clusters: ClusterList, grid: float, budget: Budget) -> tuple[Scan, Floats, Fractional]:
-        """Prices on the `grid` at which no cluster of the list has a profit; those profits; and the LP's
-        point.
-        """
-        n = clusters.n
+    def solve(self, clusters: ClusterList, budget: Budget) -> tuple[Scan, Floats, Fractional]:
+        """Prices on the grid at which no listed cluster has a profit; those profits; and the LP's point."""
+        n, grid, most = clusters.n, self._grid, self._most
         while True:
             solution, self._primal = self._lp.solve(budget, primal=self._primal), True
-            most = grid * _EXACT_STEPS / len(solution.duals)
-            duals = (solution.duals * self.scale).clip(-most, most)
-            prices = np.ceil((self._base - duals[:n]) / grid) * grid
-            bonuses = np.floor(duals[n:].clip(0) / grid) * grid
+            duals = solution.duals * self.scale
+            prices = np.ceil((self._base.prices - duals[:n]).clip(-most, most) / grid) * grid
+            bonuses = (
+                np.pad(self._base.bonuses, (0, len(self._sets) - len(self._base.bonuses))) + duals[n:]
+            ).clip(0)
+            bonuses = np.floor(bonuses / max(1.0, bonuses.sum() / (n * most)) / grid) * grid
             profits = clusters.profits(prices, self._sets, bonuses)
             gaining = np.flatnonzero(profits > 1e-6 * self.scale)
             best = clusters.where(gaining[np.argsort(-profits[gaining], kind="stable")[:_COLUMNS_PER_SCAN]])
@@ -157,13 +164,13 @@ class _Program:
         if not exact_sums(grid, prices, bonuses):
             raise FloatingPointError("The prices have diverged.")
         scan = Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0])
-        used = np.flatnonzero(solution.values[n:] > 1e-7)
-        support = Columns(self._members[n + used], clusters.values[self._known[used]])
-        return scan, profits, Fractional(scan.most_joined, support, solution.values[n + used], prices)
+        amounts = solution.values[self._fines :]
+        used = np.flatnonzero(amounts > 1e-7)
+        support = Columns(self._members[self._fines + used], clusters.values[self._known[used]])
+        return scan, profits, Fractional(scan.most_joined, support, amounts[used], prices)
 
     def _add(self, new: ClusterList) -> None:
-        members = new.members()
-        losses = (members @ self._base - new.values[new.chosen]) / self.scale
+        members, losses = new.members(), -new.profits(*self._base) / self.scale
         self._lp.add_columns(
             losses, 0, np.inf, sparse.csr_array(np.hstack([members, _oddly(members, self._sets)]))
         )

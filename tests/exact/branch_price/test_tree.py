@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given
 from oracle import MODELS, WEIGHTINGS, Countdown, cases, optimum, plain_cost, random_case
 
+from benchmarks import generated
 from benchmarks.cases import load
+from faircc_opt import check, solve
 from faircc_opt.bounds.highs import LinearProgram
 from faircc_opt.exact import enumerate_optimum
 from faircc_opt.exact.branch_price import listed, master
@@ -235,6 +237,15 @@ def test_weights_up_to_a_billion(enlarge):
         colors = [small.palette[i] for i in small.color_ids]
         instance = Instance.from_edges(small.n, pairs, weights, colors=colors)
         assert_proves(from_one_cluster(instance, fairness), instance, fairness, optimum(instance, fairness))
+
+
+@pytest.mark.parametrize(("family", "seed"), [("segregated", 49), ("twins", 67)])
+def test_prices_that_an_exact_ratio_leaves_free_stay_in_range(family, seed, tmp_path):
+    colors = [[color] for color in "aabbb" * 4]
+    instance = generated.small(family, "near ties", colors, np.random.default_rng([0, 20, seed]))
+    result = solve(instance, "2:3", method="exact", proof=tmp_path / "proof")
+    assert result.details["tree_nodes"] < 50
+    assert check(instance, tmp_path / "proof").optimal
 
 
 @pytest.mark.parametrize("method", [prove, best_interval])
