@@ -2,6 +2,7 @@
 
 import itertools
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -155,3 +156,13 @@ def test_the_search_for_worst_cases_takes_them(method, ceiling):
 def test_best_anchor_is_refused():
     with pytest.raises(InputError, match="belongs to --method matching"):
         solve(read("instances/karate.json"), method="closest", best_anchor=True)
+
+
+@pytest.mark.parametrize("method", ["closest", "fairlet"])
+def test_the_witnesses_have_the_ratios_that_the_findings_state(method):
+    root = Path(__file__).parents[2]
+    rows = (root / "docs/findings.md").read_text().split(f"| `{method}` | mean")[1].splitlines()
+    for p, stated in zip(range(1, 5), rows[1].split("|")[3:-1], strict=True):
+        graph = read(root / f"instances/witnesses/{method}-1to{p}.json")
+        ratio = solve(graph, method=method).cost / solve(graph, method="enumeration").cost
+        assert round(ratio, 2) == float(stated)
