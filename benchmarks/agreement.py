@@ -40,7 +40,8 @@ def rules(harness):
     import engines
 
     for seed in range(harness.seed * _RULE_GRAPHS, (harness.seed + 1) * _RULE_GRAPHS):
-        engines.cross_check(seed, 11 + seed // 8 % 6, list(engines.SETTINGS)[seed % 8])
+        turn, setting = divmod(seed, len(engines.SETTINGS))
+        engines.cross_check(seed, 11 + turn % 6, list(engines.SETTINGS)[setting])
     print(f"All {_RULE_GRAPHS:,} agree.")
 
 

@@ -58,9 +58,10 @@ def hard_cases(seed):
 
 
 def small(family, weighting, colors, rng):
-    """A graph of one of those families, or of a few kinds of twins, with a choice of weights."""
+    """A graph of one of those families, of a few kinds of twins, or of cliques, with a choice of weights."""
     numbers = np.unique([entry[0] for entry in colors], return_inverse=True)[1]
-    pairs, positive = _signs(family, numbers, {"random": 0.5, "sparse": 0.15}.get(family, 0.05), rng)
+    noise = {"random": 0.5, "sparse": 0.15, "cliques": 0}.get(family, 0.05)
+    pairs, positive = _signs("segregated" if family == "cliques" else family, numbers, noise, rng)
     if family == "twins":
         kinds, table = rng.integers(len(colors) // 3, size=len(colors)), rng.random((len(colors),) * 2) < 0.4
         positive = table[kinds[pairs].min(axis=1), kinds[pairs].max(axis=1)]

@@ -43,7 +43,8 @@ def hunt(harness):
     """The smallest graph that --method exact does not prove in 10 s, across families, weights and
     constraints.
     """
-    families, weightings = ("random", "sparse", "segregated", "twins"), ("signs", "spread", "near ties")
+    families = ("random", "sparse", "segregated", "twins", "cliques")
+    weightings = ("signs", "spread", "near ties")
     for n in _HUNT_SIZES:
         runs = []
         for index, (family, weighting, model) in enumerate(product(families, weightings, _HUNT_MODELS)):

@@ -7,14 +7,17 @@ import numba
 import numpy as np
 from oracle import Countdown, plain_cost, random_case
 
+from faircc_opt import Instance
 from faircc_opt.exact.branch_price import columns, listed, master, tree
 from faircc_opt.exact.branch_price.pricing import listing
+from faircc_opt.model import choose_fairness
 
 UNAIDED = [(tree._Tree, name, lambda *_: None) for name in ("_round", "_solve_rest", "_try_pool", "_search")]
 SHORT_DESCENTS = [(listing, "_DESCENT_PATIENCE", 0.002)]
 SETTINGS = {
     "plain": [],
     "no cuts": [(listed, "_SMALL_CLUSTER", 0)],
+    "counts": [(listed, "_SMALL_CLUSTER", 0), (tree, "_STALLED", 1), (tree, "_LISTING_GAP", 1_000)],
     "no lists": [(tree, "_MOST_LISTED", 0)],
     "long lists": [(tree, "_LISTING_GAP", 1_000), (columns, "_ROOM", 4.0)],
     "short descents": [*SHORT_DESCENTS, (listing, "_ROW_PRICE", np.inf)],
@@ -42,6 +45,17 @@ def cross_check(seed, n, setting):
         stopped = tree.branch_and_price(instance, fairness, Countdown(seed % next(whole.polls)), start=start)
     assert stopped.lower_bound <= best == answer.lower_bound == plain_cost(instance, answer.labels), seed
     assert fairness.is_fair(instance, answer.labels) and fairness.is_fair(instance, stopped.labels)
+
+
+def cliques(seed, n=15):
+    """Three cliques of coloured twins, whose LP mostly takes a fraction of a large cluster."""
+    rng = np.random.default_rng(seed)
+    colors, ratio = [("abc", "1:1:1"), ("abb", "1:2"), ("aabbb", "1:1-2")][seed % 3]
+    colors = list(colors * n)[:n]
+    leaning = {color: rng.dirichlet(np.ones(3)) for color in "abc"}
+    clique = np.array([rng.choice(3, p=leaning[color]) for color in colors])
+    instance = Instance.from_adjacency(clique[:, None] == clique, colors)
+    return instance, choose_fairness(instance, ratio)
 
 
 def best_two(instance, fairness):

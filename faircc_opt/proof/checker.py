@@ -24,7 +24,7 @@ import numpy as np
 Array = Any  # of whole numbers or booleans
 
 FORMAT, VERSIONS = "faircc-proof", ("1", "2")
-TRIVIAL, SPLIT, DECIDED, RELAXATION, PRICES, SCAN = range(6)  # the rules
+TRIVIAL, SPLIT, DECIDED, RELAXATION, PRICES, SCAN, COUNT = range(7)  # the rules
 STAR, CYCLE, TOGETHER, APART = range(4)  # the inequalities of a relaxation
 PRUNED, GOES_ON, DEFERRED = -1, -2, -3  # what follows a node of a search, if not a branching
 STEPS, SHARES = 126, 64  # the denominators of a tangent point, and of a pair's share
@@ -90,9 +90,8 @@ class Reader:
     def array(self, *shape: int, low: int = -SAFE, high: int = SAFE) -> Array:
         head = self.take(5)
         width, count = head[0], int.from_bytes(head[1:], "little")
-        require(
-            width in (1, 2, 4, 8) and count == math.prod(shape) <= MOST_ENTRIES, "an array has a wrong size"
-        )
+        fits = width in (1, 2, 4, 8) and count == math.prod(shape) <= MOST_ENTRIES
+        require(fits, "an array has a wrong size")
         values = np.frombuffer(self.take(width * count), f"<i{width}").astype(np.int64)
         require(((values >= low) & (values <= high)).all(), "a number is out of range")
         return values.reshape(shape)
@@ -160,30 +159,21 @@ def fairness_rules(colors: list[frozenset[str]], constraint: Any) -> tuple[Rules
     shares = [*shares, ["", 0, 1, *cap]] if cap is not None else list(shares)
     terms = [term for _, low, high in ratios for term in (low, high if high is not None else low)]
     terms += [term for _, low, below, high, under in shares for term in (low, below, high, under)]
-    require(
-        all(type(term) is int and 0 <= term <= 10**6 for term in terms), "the constraint has a bad number"
-    )
-    formed = (
-        all(low == 0 if high is None else low <= high for _, low, high in ratios)
-        and len(terms) <= 6 * len(names) + 4
-    )
+    require(all(type(t) is int and 0 <= t <= 10**6 for t in terms), "the constraint has a bad number")
+    formed = all(low == 0 if high is None else low <= high for _, low, high in ratios)
     formed = formed and all(low <= below > 0 and high <= under > 0 for _, low, below, high, under in shares)
-    require(
-        formed and (not ratios or 0 < ratios[0][1] == ratios[0][2]), "the constraint is not of the right form"
-    )
+    formed = formed and len(terms) <= 6 * len(names) + 4 and (not ratios or 0 < ratios[0][1] == ratios[0][2])
+    require(formed, "the constraint is not of the right form")
     shares = shares if cap is None else [*shares[:-1], *([name, 0, 1, *cap] for name in names)]
-    require(
-        all(name in has for name, *_ in (*ratios, *shares)), "the constraint names a colour that no node has"
-    )
+    known = all(name in has for name, *_ in (*ratios, *shares))
+    require(known, "the constraint names a colour that no node has")
     rows, words = [], []
     for name, low, high in ratios[1:]:
         anchor, unit, _ = ratios[0]
-        rows += [unit * has[name] - low * has[anchor]] + (
-            [] if high is None else [high * has[anchor] - unit * has[name]]
-        )
-        words.append(
-            f"{low} to {'any number' if high is None else high} of {name!a} for every {unit} of {anchor!a}"
-        )
+        rows.append(unit * has[name] - low * has[anchor])
+        rows += [] if high is None else [high * has[anchor] - unit * has[name]]
+        most = "any number" if high is None else high
+        words.append(f"{low} to {most} of {name!a} for every {unit} of {anchor!a}")
     for name, low, below, high, under in shares:
         rows += [below * has[name] - low, high - under * has[name]]
         words.append(f"a share of {name!a} from {low}/{below} to {high}/{under}")
@@ -222,6 +212,7 @@ class Subtree(NamedTuple):
     apart: tuple[tuple[int, int], ...] = ()
     listed: Array = None
     values: Array = None
+    counts: tuple[tuple[Array, int, int, int], ...] = ()  # nodes, least, sign and need: see COUNT
 
     def keeping(self, kept: Array) -> "Subtree":
         return self._replace(listed=self.listed[kept], values=self.values[kept])
@@ -252,16 +243,19 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
     target, subtrees = least_better(graph, rules, bound), [Subtree(np.arange(graph.n))]
     while subtrees:
         require(len(subtrees) * graph.n <= MOST_STATES, "the tree is too deep")
-        subtree, rule = subtrees.pop(), reader.number(TRIVIAL, SCAN)
+        subtree, rule = subtrees.pop(), reader.number(TRIVIAL, COUNT)
         if rule == TRIVIAL:
             require(target > graph.positive_total(), "a subtree has no proof")
         elif rule == SPLIT:
             subtrees += subtree.sides(*reader.array(2, low=0, high=graph.n - 1).tolist())[::-1]
+        elif rule == COUNT:  # sign times the number of clusters with `least` of the nodes is at least need
+            nodes, least, need = reader.array(graph.n, low=0, high=1), reader.number(1), reader.number(0)
+            for side in ((-1, 1 - need), (1, need)):
+                subtrees.append(subtree._replace(counts=(*subtree.counts, (nodes, least, *side))))
         elif rule == DECIDED:
             groups = int(subtree.group.max(initial=0)) + 1
-            require(
-                sum(a != b for a, b in subtree.separated()) == groups * (groups - 1), "a pair is undecided"
-            )
+            separated = sum(a != b for a, b in subtree.separated())
+            require(separated == groups * (groups - 1), "a pair is undecided")
             is_better = graph.joined(subtree.group) >= target and rules.fair(subtree.group)
             require(not is_better, "a clustering is better")
         elif rule == RELAXATION:
@@ -279,6 +273,11 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
                 bonuses = reader.array(count, low=0)
                 profits = profits + times(times(subtree.listed, sets.T) % 2, bonuses)
                 gap -= total(bonuses)
+            if rule == SCAN and subtree.counts:
+                counted, leasts, signs, needs = map(np.array, zip(*subtree.counts, strict=True))
+                rewards = reader.array(len(needs), low=0)
+                profits = profits + times(signs * (times(subtree.listed, counted.T) >= leasts), rewards)
+                gap -= int(times(needs[None], rewards)[0])
             require((profits <= 0).all(), "a cluster has a profit")
             if gap >= 0:
                 subtrees.append(subtree.keeping(typed(profits, size(profits) + gap) >= -gap))
@@ -331,9 +330,8 @@ def inequality_terms(reader: Reader, n: int, subtree: Subtree) -> tuple[Array, A
             signs = np.where((one > 0) | (kind == TOGETHER), 1, -1)
             own = {STAR: 1, TOGETHER: -1, APART: 0}[kind]
         for a, b in subtree.group[nodes].tolist() if kind in (TOGETHER, APART) else ():
-            require(
-                a == b if kind == TOGETHER else (a, b) in separated, "an inequality assumes an undecided pair"
-            )
+            decided = a == b if kind == TOGETHER else (a, b) in separated
+            require(decided, "an inequality assumes an undecided pair")
         require(
             count * len(one) <= MOST_STATES and (pairs := pairs + count * len(one)) <= MOST_ENTRIES,
             "the inequalities have too many pairs",
@@ -530,20 +528,20 @@ def check_claims(reader: Reader, true: Graph, colors: list[frozenset[str]], head
         check_tree(reader, graph, rules, bound)
     require(not reader.file.read(1), "the proof goes on past its end")
     counts, least = Counter(name for entry in colors for name in entry), bound * graph.unit
-    default, bound = shown(true.default * true.unit), shown(least)
-    bound = math.nextafter(bound, 0) if Fraction(repr(bound)) > least else bound  # never shown too high
+    default, low = shown(true.default * true.unit), shown(least)
+    low = math.nextafter(low, 0) if Fraction(repr(low)) > least else low  # never shown too high
     lines = [
         f"Graph        {n} nodes; {len(true.u)} listed pairs; every other pair weighs {default}",
         f"Colours      {', '.join(f'{name!a}: {counts[name]}' for name in sorted(counts)) or 'none'}",
         f"Constraint   {words}",
-        f"Verified     no clustering that meets the constraint costs less than {bound}",
+        f"Verified     no clustering that meets the constraint costs less than {low}",
     ]
     if cost is None:
-        return Statement(bound, None, 0, header["constraint"], "\n".join(lines))
+        return Statement(low, None, 0, header["constraint"], "\n".join(lines))
     more = f", which is {float(cost - least):.3g} more" * (shown is float)
     verdict = f"costs {shown(cost)}{', so it is optimal' if cost == least else more}"
     lines.append(f"Verified     the proof's clustering meets it and {verdict}")
-    return Statement(bound, shown(cost), float(cost - least), header["constraint"], "\n".join(lines))
+    return Statement(low, shown(cost), float(cost - least), header["constraint"], "\n".join(lines))
 
 
 def read_instance(path: str | Path) -> tuple[Graph, list[frozenset[str]]]:

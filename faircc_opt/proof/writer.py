@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from faircc_opt.bounds.certificate import Branching, Capped, Certificate
+from faircc_opt.exact.branch_price.counts import Count
 from faircc_opt.exact.branch_price.pricing.record import FORCED, Block, narrowest
 from faircc_opt.exact.branch_price.trail import Priced, Trail, TreeProof
 from faircc_opt.exact.steps import cost_step, round_up
@@ -150,6 +151,8 @@ def _trails(root: Trail, scale: int, target: int) -> Iterator[Entry]:
         for scan in trail.scans if trail.listed is None or trail.listed.most_joined >= target else ():
             yield from _numbers(rule=checker.SCAN, scale=scale, prices=scan.prices * scale)
             yield from _numbers(set_count=len(scan.bonuses), sets=scan.odd_sets, bonuses=scan.bonuses * scale)
+            if scan.counts:
+                yield from _numbers(rewards=scan.rewards * scale)
             if scan.most_joined < target:
                 break
         else:
@@ -158,8 +161,12 @@ def _trails(root: Trail, scale: int, target: int) -> Iterator[Entry]:
             if trail.split is None:
                 yield from _numbers(rule=checker.DECIDED)
                 continue
-            yield from _numbers(rule=checker.SPLIT, pair=trail.split[:2])
-            pending += [trail.split[3], trail.split[2]]
+            on, first, second = trail.split
+            if isinstance(on, Count):
+                yield from _numbers(rule=checker.COUNT, counted=on.nodes, least=on.least, need=on.need)
+            else:
+                yield from _numbers(rule=checker.SPLIT, pair=on)
+            pending += [second, first]
 
 
 def _priced(priced: Priced, scale: int) -> Iterator[Entry]:

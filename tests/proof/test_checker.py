@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from engines import best_two, unaided
+from engines import best_two, cliques, unaided
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import random_case
@@ -19,6 +19,7 @@ from proofs import ROUTES, Proof, attack, honest
 
 from faircc_opt import Fairness, Instance, check, read
 from faircc_opt.exact.branch_price import columns, listed, tree
+from faircc_opt.exact.branch_price.counts import Count
 from faircc_opt.exact.branch_price.pricing import listing
 from faircc_opt.exact.components import PartProof
 from faircc_opt.proof import checker
@@ -94,12 +95,39 @@ def test_an_engine_with_a_bug_is_caught(bug, tmp_path):
     assert wrong
 
 
+def test_counts_among_twins_lose_no_clustering_and_are_checked(tmp_path):
+    counted = 0
+    for seed in range(24):
+        instance, fairness = cliques(seed, 12 if seed % 3 < 2 else 10)
+        best, start = best_two(instance, fairness)
+        proof = honest(instance, fairness, "counts", start)
+        assert proof.checked(tmp_path / "proof").lower_bound == best
+        assert not proof.with_entry("bound", best + 1).checked(tmp_path / "proof").valid
+        counted += bool(proof.places("rewards"))
+    assert counted > 3
+
+
+def test_an_engine_whose_two_counts_leave_a_gap_is_caught(tmp_path):
+    wrong = 0
+    for seed in range(24):
+        instance, fairness = cliques(seed, 12 if seed % 3 < 2 else 10)
+        best, start = best_two(instance, fairness)
+        with patch.object(Count, "opposite", lambda self: self._replace(sign=-1, need=2 - self.need)):
+            proof = honest(instance, fairness, "counts", start)
+        if proof.value("bound") > best:
+            wrong += 1
+            assert not proof.checked(tmp_path / "proof").valid
+    assert wrong
+
+
 @cache
 def sample(name):
     """An honest proof that has an array of this name."""
     for seed in range(200):
         route = {"z": "sdp", "sets": "plain"}.get(name, "short descents")
         instance, fairness = rings(seed) if name == "sets" else random_case(seed, 9, "1:1-2", "complete")
+        if name == "rewards":
+            route, (instance, fairness) = "counts", cliques(3 * seed, 12)
         proof = honest(instance, fairness, route, best_two(instance, fairness)[1])
         if proof.places(name):
             return proof
@@ -278,6 +306,8 @@ def ranged(name, value):
         ranged("points", checker.STEPS + 1),
         ranged("points", -2 - checker.STEPS),
         ranged("sets", 3),
+        ranged("rewards", -1),
+        lambda: written(checker.COUNT, [1, 1, 1], 0, 1),
         lambda: sample("sets").with_entry("bonuses", lambda bonuses: -bonuses),
         lambda: written(R, 1, 1, checker.CYCLE, 1, 2, [0, 1], [1], *NO_ROWS),
         lambda: written(R, 1, 1, checker.APART, 1, 3, [0, 1, 2], [1], *NO_ROWS),

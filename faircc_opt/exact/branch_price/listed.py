@@ -24,7 +24,7 @@ _WORTH_A_ROUND = 0.2  # of the gap: cuts go on while a round closes this much
 # On average. A cut meets half of all larger ones oddly, which slows the LP for little gain.
 _SMALL_CLUSTER = 8
 _WORTH_CUTTING = 0.4  # of the gap: cuts that close less at a node are dropped below it
-_EXACT_STEPS = 2.0**50  # of the grid: the most for all prices, and for all bonuses, so that sums stay exact
+_EXACT_STEPS = 2.0**50  # of the grid: the most for all prices, and for the rest, so that sums stay exact
 _COARSE = 1e-4  # a gap that has shrunk to this share of the LP's scale is solved again, at its own scale
 
 
@@ -118,17 +118,19 @@ class _Program:
 
     def __init__(self, listed: Listed, target: int, grid: float) -> None:
         clusters, scan, tight, cutting = listed
-        base = self._base = scan if cutting else Scan(scan.prices, scan.odd_sets[:0], scan.bonuses[:0])
-        n, cuts, self.scale = clusters.n, len(base.bonuses), max(1.0, base.most_joined - target)
-        self._lp, self._sets, self._primal = LinearProgram(), base.odd_sets, False
+        base = scan if cutting else scan._replace(odd_sets=scan.odd_sets[:0], bonuses=scan.bonuses[:0])
+        n, counts, self.scale = clusters.n, len(base.counts), max(1.0, base.most_joined - target)
+        self._base, self._lp, self._sets, self._primal = base, LinearProgram(), base.odd_sets, False
         self._grid, self._most = grid, grid * _EXACT_STEPS / n
-        self._lp.add_rows(np.ones(n + cuts), 1)
-        # The fines for covering a node too little or too often are the limits of its price. Under an exact
-        # ratio prices drift freely, and to clip them afterwards would give clusters a profit.
-        under = np.minimum(_UNCOVERED, (self._most + base.prices) / self.scale)
-        over = np.append(self._most - base.prices, base.bonuses) / self.scale  # and a cut's surplus
-        needed = (over < _UNCOVERED * n) | (np.arange(n + cuts) >= n)
-        entries = np.vstack([np.hstack([np.eye(n), base.odd_sets.T]), -np.eye(n + cuts)[needed]])
+        needs = np.concatenate([np.ones(n), base.needs, np.ones(len(base.bonuses))])
+        self._lp.add_rows(needs, needs)
+        # A fine for too little or too much in a row limits the row's dual. Under an exact ratio prices drift
+        # freely, and to clip them afterwards would give clusters a profit.
+        under = np.minimum(_UNCOVERED, (self._most + np.pad(base.prices, (0, counts))) / self.scale)
+        over = np.concatenate([self._most - base.prices, base.rewards, base.bonuses]) / self.scale
+        needed, alone = (over < _UNCOVERED * n) | (np.arange(len(over)) >= n), np.eye(len(over))
+        alone[:n, n + counts :] = base.odd_sets.T
+        entries = np.vstack([alone[: n + counts], -np.eye(len(over))[needed]])
         self._lp.add_columns(np.append(under, over[needed]), 0, np.inf, sparse.csr_array(entries))
         self._known, self._members, self._fines = np.zeros(0, np.int32), entries[:, :n] > 0, len(entries)
         self._add(clusters._replace(chosen=tight[np.isin(tight, clusters.chosen)]))
@@ -139,16 +141,11 @@ class _Program:
 
     def solve(self, clusters: ClusterList, budget: Budget) -> tuple[Scan, Floats, Fractional]:
         """Prices on the grid at which no listed cluster has a profit; those profits; and the LP's point."""
-        n, grid, most = clusters.n, self._grid, self._most
+        grid = self._grid
         while True:
             solution, self._primal = self._lp.solve(budget, primal=self._primal), True
-            duals = solution.duals * self.scale
-            prices = np.ceil((self._base.prices - duals[:n]).clip(-most, most) / grid) * grid
-            bonuses = (
-                np.pad(self._base.bonuses, (0, len(self._sets) - len(self._base.bonuses))) + duals[n:]
-            ).clip(0)
-            bonuses = np.floor(bonuses / max(1.0, bonuses.sum() / (n * most)) / grid) * grid
-            profits = clusters.profits(prices, self._sets, bonuses)
+            scan = self._scan(solution.duals * self.scale)
+            profits = scan.profits(clusters)
             gaining = np.flatnonzero(profits > 1e-6 * self.scale)
             best = clusters.where(gaining[np.argsort(-profits[gaining], kind="stable")[:_COLUMNS_PER_SCAN]])
             best = best.where(~np.isin(best.chosen, self._known))
@@ -160,20 +157,29 @@ class _Program:
                 np.ceil((profits[profits > 0] / clusters.where(profits > 0).sizes()).max() / grid + 0.5)
                 * grid
             )
-            prices, profits = prices + lift, profits - lift * clusters.sizes()
-        if not exact_sums(grid, prices, bonuses):
+            scan, profits = scan._replace(prices=scan.prices + lift), profits - lift * clusters.sizes()
+        if not exact_sums(grid, scan.prices):
             raise FloatingPointError("The prices have diverged.")
-        scan = Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0])
         amounts = solution.values[self._fines :]
         used = np.flatnonzero(amounts > 1e-7)
         support = Columns(self._members[self._fines + used], clusters.values[self._known[used]])
-        return scan, profits, Fractional(scan.most_joined, support, amounts[used], prices)
+        return scan, profits, Fractional(scan.most_joined, support, amounts[used], scan.prices)
+
+    def _scan(self, changes: Floats) -> Scan:
+        """The earlier multipliers with these changes: on the grid, and so small that their sums are exact."""
+        base, grid, most, n = self._base, self._grid, self._most, len(self._base.prices)
+        prices = np.ceil((base.prices - changes[:n]).clip(-most, most) / grid) * grid
+        earlier = np.concatenate([base.rewards, base.bonuses, np.zeros(len(self._sets) - len(base.bonuses))])
+        extras = (earlier + changes[n:]).clip(0)
+        extras /= max(1.0, (extras.sum() + extras[: len(base.counts)] @ abs(base.needs)) / (n * most))
+        rewards, bonuses = np.split(np.floor(extras / grid) * grid, [len(base.counts)])
+        return Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0], base.counts, rewards)
 
     def _add(self, new: ClusterList) -> None:
-        members, losses = new.members(), -new.profits(*self._base) / self.scale
-        self._lp.add_columns(
-            losses, 0, np.inf, sparse.csr_array(np.hstack([members, _oddly(members, self._sets)]))
-        )
+        members, losses = new.members(), -self._base.profits(new) / self.scale
+        marks = [count.marks(new) for count in self._base.counts]
+        entries = np.column_stack([members, *marks, _oddly(members, self._sets)])
+        self._lp.add_columns(losses, 0, np.inf, sparse.csr_array(entries))
         self._known, self._members = (
             np.append(self._known, new.chosen),
             np.concatenate([self._members, members]),

@@ -42,7 +42,11 @@ class ClusterList(NamedTuple):
         ).view(bool)
 
     def sizes(self) -> Ints:
-        return np.asarray(np.bitwise_count(self.words[self.chosen]).sum(axis=1, dtype=np.int64))
+        return self.overlaps(np.ones(self.n, dtype=bool))
+
+    def overlaps(self, nodes: Bools) -> Ints:
+        shared = self.words[self.chosen] & packed(nodes[None])
+        return np.asarray(np.bitwise_count(shared).sum(axis=1, dtype=np.int64))
 
     def profits(self, prices: Floats, odd_sets: Bools, bonuses: Floats) -> Floats:
         """Each cluster's value less its price, plus the bonus of every set that it meets oddly."""

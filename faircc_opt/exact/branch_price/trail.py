@@ -3,20 +3,42 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from faircc_opt.exact.branch_price.counts import Count
+from faircc_opt.exact.branch_price.lists import ClusterList
 from faircc_opt.exact.branch_price.pricing.record import Block
 from faircc_opt.model import Bools, Floats, Ints
 
 
 class Scan(NamedTuple):
-    """Prices at which no listed cluster has a profit, with a bonus for each odd set that it meets oddly."""
+    """Prices at which no listed cluster has a profit.
+
+    A cluster gets a bonus for each odd set that it meets oddly, and a reward for what it adds to each count.
+    """
 
     prices: Floats
     odd_sets: Bools
     bonuses: Floats
+    counts: tuple[Count, ...] = ()  # all that the subtree has decided
+    rewards: Floats = np.zeros(0)
+
+    @property
+    def needs(self) -> Ints:
+        return np.array([count.need for count in self.counts], dtype=np.int64)
 
     @property
     def most_joined(self) -> float:
-        return float(self.prices.sum() - self.bonuses.sum())
+        return float(self.prices.sum() - self.bonuses.sum() - self.rewards @ self.needs)
+
+    def profits(self, clusters: ClusterList) -> Floats:
+        profits = clusters.profits(self.prices, self.odd_sets, self.bonuses)
+        for place in np.flatnonzero(self.rewards):
+            profits += self.rewards[place] * self.counts[place].marks(clusters)
+        return profits
+
+    def under(self, count: Count) -> "Scan":
+        return self._replace(counts=(*self.counts, count), rewards=np.append(self.rewards, 0))
 
 
 class Priced(NamedTuple):
@@ -39,9 +61,8 @@ class Trail:
     priced: Priced | None = None  # the lowest prices proven here
     listed: Priced | None = None
     scans: list[Scan] = field(default_factory=list)
-    split: "tuple[int, int, Trail, Trail] | None" = (
-        None  # a pair, and the subtrees with it together and apart
-    )
+    # A pair, and the subtrees with it together and apart; or a count, and those that meet it and do not.
+    split: "tuple[tuple[int, int] | Count, Trail, Trail] | None" = None
     decided: bool = False  # only one clustering was left
 
 

@@ -4,10 +4,12 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from faircc_opt.exact.branch_price.columns import ColumnGeneration, Context, Outcome
+from faircc_opt.exact.branch_price.counts import alike_sets, choose_count
 from faircc_opt.exact.branch_price.decisions import Decisions
 from faircc_opt.exact.branch_price.duals import Columns, price_grid
 from faircc_opt.exact.branch_price.incumbent import Incumbent, around_largest, rounded
@@ -15,7 +17,7 @@ from faircc_opt.exact.branch_price.listed import Listed, dive, solve_listed
 from faircc_opt.exact.branch_price.lists import ClusterList
 from faircc_opt.exact.branch_price.master import Fractional
 from faircc_opt.exact.branch_price.trail import Scan, Trail, TreeProof
-from faircc_opt.model import Answer, Fairness, Floats, Instance, Ints, canonical, check_size
+from faircc_opt.model import Answer, Bools, Fairness, Floats, Instance, Ints, canonical, check_size
 from faircc_opt.runtime.blas import one_blas_thread
 from faircc_opt.runtime.budget import Budget
 from faircc_opt.runtime.workers import Workers
@@ -35,6 +37,7 @@ _REST_NODES = 150  # the most that are solved by themselves, beside the large cl
 _FIRST_RESTS, _VISITS_PER_REST = 6, 10  # how many are tried
 _REST_WORK, _NODE_WORK = 1_000_000, 20_000  # in nodes of a descent: for one rest, and for a node of its tree
 _MOST_LISTED = 3_000_000
+_STALLED = 0.12  # of the gap: a split that closes no more is followed by one of the other kind
 _BATCH = 4  # listed nodes solved at once
 _MOST_OPEN_ENTRIES = 100_000_000  # of lists; past this the tree goes depth first, which frees them
 
@@ -50,6 +53,7 @@ class Subtree:
     prices: Floats
     listed: Listed | None = None  # if given, it holds every cluster of those better clusterings
     trail: Trail = field(default_factory=Trail)
+    counting: bool = False  # whether to branch on a count rather than on a pair
 
 
 def branch_and_price(
@@ -223,8 +227,28 @@ class _Tree:
             incumbent.offer_whole(fractional)
             most_joined = min(subtree.most_joined, *(scan.most_joined for scan in scans))
             if most_joined >= incumbent.target:
-                children += self._branch(replace(subtree, most_joined=most_joined, listed=listed), fractional)
+                stalled = subtree.most_joined - most_joined <= _STALLED * (subtree.most_joined - target)
+                counting = subtree.counting != stalled
+                visited = replace(subtree, most_joined=most_joined, listed=listed, counting=counting)
+                children += self._branch_on_count(visited, fractional) or self._branch(visited, fractional)
         return children
+
+    def _branch_on_count(self, subtree: Subtree, fractional: Fractional) -> list[Subtree]:
+        listed = subtree.listed
+        if not (subtree.counting and listed and (chosen := choose_count(self._alike_sets, fractional))):
+            return []
+        count, likely = chosen
+        sides = [
+            replace(subtree, listed=listed._replace(scan=listed.scan.under(side)), trail=Trail())
+            for side in (count, count.opposite())
+        ]
+        if self._context.scale:
+            subtree.trail.split = (count, sides[0].trail, sides[1].trail)
+        return sides[::-1] if likely else sides
+
+    @cached_property
+    def _alike_sets(self) -> Bools:
+        return alike_sets(self._context.weights, self._instance.color_ids)
 
     def _branch(self, subtree: Subtree, fractional: Fractional) -> list[Subtree]:
         pair = subtree.decisions.choose_pair(fractional.support, fractional.amounts)
@@ -232,9 +256,12 @@ class _Tree:
             self._context.incumbent.offer(subtree.decisions.group)  # the only clustering left
             subtree.trail.decided = True
             return []
-        sides = [replace(subtree, decisions=side, trail=Trail()) for side in subtree.decisions.split(*pair)]
+        sides = [
+            replace(subtree, decisions=side, trail=Trail(), counting=False)
+            for side in subtree.decisions.split(*pair)
+        ]
         if self._context.scale:
-            subtree.trail.split = (*pair, sides[0].trail, sides[1].trail)
+            subtree.trail.split = (pair, sides[0].trail, sides[1].trail)
         if (listed := subtree.listed) is not None:
             one, other = map(listed.clusters.has, pair)
             allowed = (
@@ -307,4 +334,4 @@ class _Tree:
 
 def _listed(prices: Floats, clusters: ClusterList) -> Listed:
     scan = Scan(prices, np.zeros((0, clusters.n), dtype=bool), np.zeros(0))
-    return Listed.of(clusters, scan, clusters.profits(*scan))
+    return Listed.of(clusters, scan, scan.profits(clusters))

@@ -120,6 +120,15 @@ def test_parity_cuts_close_odd_rings_at_the_root():
     assert (answer.lower_bound, answer.details["tree_nodes"]) == (24, 2)
 
 
+def test_counts_keep_the_tree_small_among_twins(monkeypatch):
+    case = engines.cliques(5, 20)
+    with_counts = from_one_cluster(*case)
+    monkeypatch.setattr(branch_price, "choose_count", lambda *_: None)
+    without = from_one_cluster(*case)
+    assert with_counts.lower_bound == without.lower_bound
+    assert 3 * with_counts.details["tree_nodes"] < without.details["tree_nodes"]
+
+
 def test_a_pricing_that_is_cut_short_still_gives_a_bound(monkeypatch):
     for change in engines.SETTINGS["higher prices"]:
         monkeypatch.setattr(*change)
