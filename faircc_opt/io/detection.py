@@ -236,7 +236,9 @@ def _has_ends(source: Source, top: Rows) -> bool:
         if (at and not header) or len(rows) < 2 or any(map(_FRACTION.fullmatch, one + other)):
             continue
         listed = list(zip(one, other, strict=True))
-        distinct = len(set(listed)) >= 0.95 * len(rows) and sum(u == v for u, v in listed) <= 0.05 * len(rows)
+        loops = len(set(one)) if len(set(listed)) == len(set(one)) ** 2 else 0  # a melted matrix's diagonal
+        distinct = len(set(listed)) >= 0.95 * len(rows)
+        distinct &= sum(u == v for u, v in listed) <= max(loops, 0.05 * len(rows))
         shared = 2 * len(set(one) & set(other)) >= min(len(set(one)), len(set(other)))
         # Not two counts that are mostly 0.
         shared &= len(header) <= 4 or min(len(set(one)), len(set(other))) > 2

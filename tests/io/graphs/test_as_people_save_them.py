@@ -302,3 +302,9 @@ def test_no_graph_is_taken_for_a_table(file, options):
 def test_refusals(file, name, text, options, message):
     with pytest.raises(InputError, match=message):
         io.load(file(name, text), **options)
+
+
+def test_a_melted_matrix_is_an_edge_list(tmp_path):
+    frame = pd.DataFrame(WEIGHTS + np.eye(4), list("wxyz"), list("wxyz"))
+    frame.stack().rename_axis(["Var1", "Var2"]).rename("r").to_csv(path := tmp_path / "melted.csv")
+    assert np.array_equal(io.load(path).instance.dense(), WEIGHTS)
