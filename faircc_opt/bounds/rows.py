@@ -70,8 +70,7 @@ def _least_count_rows(matrix: Ints, counts: Ints) -> list[tuple[Ints, Ints | int
     units = np.eye(len(counts), dtype=np.int64)
     if np.abs(matrix).max() == 1 and np.all((matrix > 0).sum(axis=1) == 1):
         return []  # no division below would round
-    least = np.array([_least_counts(matrix, own) for own in units])
-    sizes = np.maximum(least.sum(axis=1), 1 + (matrix < 0).any(axis=0))
+    least, sizes = least_clusters(matrix)
     rows: list[tuple[Ints, Ints | int, int]] = [
         (unit, needed, int(count))
         for unit, needed, count in zip(units, least.T, counts, strict=True)
@@ -80,6 +79,14 @@ def _least_count_rows(matrix: Ints, counts: Ints) -> list[tuple[Ints, Ints | int
     if np.any(sizes > least.sum(axis=1)):
         rows.append((np.ones_like(counts), sizes, int(counts.sum())))
     return rows
+
+
+def least_clusters(matrix: Ints) -> tuple[Ints, Ints]:
+    """By palette entry: the counts, and the size, that every fair cluster with such a node reaches."""
+    least = np.eye(matrix.shape[1], dtype=np.int64)
+    if len(least) <= _MOST_PROPAGATED:
+        least = np.array([_least_counts(matrix, own) for own in least])
+    return least, np.maximum(least.sum(axis=1), 1 + (matrix < 0).any(axis=0))
 
 
 def _least_counts(matrix: Ints, own: Ints) -> Ints:

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from faircc_opt.bounds.rows import least_clusters
 from faircc_opt.model import Floats, Ints
 from faircc_opt.runtime.budget import Budget
 
@@ -42,6 +43,16 @@ def most_leads(kinds: Ints, rows: Ints) -> Ints:
 def simple_bound(kinds: Ints, repeats: Ints, rows: Ints) -> int:
     """Each heir by itself. At 1:1 this is the optimum."""
     return -(int(repeats @ (most_leads(kinds, rows) ** 2 - kinds.sum(axis=1) ** 2)) // 2)
+
+
+def partner_bound(kinds: Ints, repeats: Ints, rows: Ints) -> int:
+    """What a node's old cluster lacks of the least fair one are new partners. It tells on tiny clusters."""
+    partners = 0
+    for color, (counts, size) in enumerate(zip(*least_clusters(rows), strict=True)):
+        held = kinds[places := np.flatnonzero(kinds[:, color])]
+        lacking = np.maximum((counts - held).clip(0).sum(axis=1), size - held.sum(axis=1))
+        partners += int((repeats[places] * held[:, color]) @ lacking)
+    return -(-partners // 2)
 
 
 class _Boxes(NamedTuple):

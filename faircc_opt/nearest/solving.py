@@ -30,7 +30,8 @@ def nearest_fair(
     if len(nodes.table) <= _LONE_CLUSTERS:
         kinds, kind_of, repeats = nodes.table, np.arange(len(nodes.table)), np.ones_like(nodes.table[:, 0])
     shared, kind_of = (kinds, repeats, nodes.rows), kind_of.ravel()
-    bound, heirs = relaxation.simple_bound(*shared), building.trimmed(*shared)
+    bound = max(relaxation.simple_bound(*shared), relaxation.partner_bound(*shared))
+    heirs = building.trimmed(*shared)
     best = start = building.build(nodes, kind_of, heirs, budget)
     if pairs_changed(old, best) > bound:
         for higher, heirs in relaxation.rising_bounds(*shared, budget.part(0.4)):  # noqa: B007
@@ -60,19 +61,22 @@ def _improved(nodes: Nodes, start: Ints, heat: float, rng: np.random.Generator, 
     lumped = np.where(start < count, start, count + small // (1 + 2 * small.max() // cells))
     grain = int(cone.small_part(nodes.rows, nodes.table.sum(axis=0)).sum())
     heat *= pairs_changed(nodes.old, start) / count
-    labels = _cut(nodes, anneal(nodes, lumped, moves, heat, grain, rng, budget))
+    labels = _cut(nodes, anneal(nodes, lumped, moves, heat, grain, rng, budget), grain, budget)
     if len(np.unique(labels)) > _FINE_CLUSTERS:
         return labels
     return anneal(nodes, labels, moves // 3, _FINE_HEAT, len(labels), rng, budget)
 
 
-def _cut(nodes: Nodes, labels: Ints) -> Ints:
-    """Cut up each cluster of negative gain."""
+def _cut(nodes: Nodes, labels: Ints, grain: int, budget: Budget) -> Ints:
+    """Cut up each cluster of negative gain and over `grain` nodes."""
     _, clusters, sizes = pieces(nodes.old, labels)
-    losing = 2 * np.bincount(clusters, sizes**2) < np.bincount(labels) ** 2
+    totals = np.bincount(labels)
+    losing = (2 * np.bincount(clusters, sizes**2) < totals**2) & (totals > grain)
     chosen, labels, free = np.flatnonzero(losing[labels]), labels.copy(), labels.max() + 1
     chosen = chosen[np.argsort(nodes.old[chosen], kind="stable")]
     for part in members(labels[chosen]):
+        if budget.expired():
+            break
         labels[chosen[part]] = free + cone.cut_up(nodes.rows, nodes.colors[chosen[part]])
         free += len(part)
     return labels

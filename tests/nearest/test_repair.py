@@ -39,6 +39,14 @@ def test_the_table_alone_brackets_the_optimum_wherever_it_is_stopped(seed, polls
         assert answer.lower_bound <= best <= changed_pairs(old, answer.labels)
 
 
+@pytest.mark.parametrize(
+    ("colors", "ratio", "pairs"), [("aabbb", "2:3", 10), ("abc", "1:1:1", 3), ("abb", "1:2", 3)]
+)
+def test_lone_nodes_are_proven_to_need_the_smallest_fair_clusters(colors, ratio, pairs):
+    found = repair(list(colors * 500), range(500 * len(colors)), ratio)
+    assert found.cost == found.lower_bound == 500 * pairs
+
+
 def skewed(seed, counts, clusters, spread=2.0):
     rng = np.random.default_rng(seed)
     chances = rng.dirichlet(np.full(clusters, spread), len(counts))
