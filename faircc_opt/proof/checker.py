@@ -242,7 +242,8 @@ def check_tree(reader: Reader, graph: Graph, rules: Rules, bound: int) -> None:
     graph = graph.capped(reader.number(1))
     target, subtrees = least_better(graph, rules, bound), [Subtree(np.arange(graph.n))]
     while subtrees:
-        require(len(subtrees) * graph.n <= MOST_STATES, "the tree is too deep")
+        held = len(subtrees) * (graph.n + len(subtrees[-1].apart) + len(subtrees[-1].counts))
+        require(held <= MOST_STATES and len(subtrees[-1].counts) <= MOST_PRICED_NODES, "the tree is too deep")
         subtree, rule = subtrees.pop(), reader.number(TRIVIAL, COUNT)
         if rule == TRIVIAL:
             require(target > graph.positive_total(), "a subtree has no proof")

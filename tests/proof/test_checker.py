@@ -120,6 +120,11 @@ def test_an_engine_whose_two_counts_leave_a_gap_is_caught(tmp_path):
     assert wrong
 
 
+def test_counts_do_not_nest_without_end(tmp_path):
+    proof = written(*[checker.COUNT, [1, 1, 1], 1, 1] * 1_002)
+    assert proof.checked(tmp_path / "proof").text.endswith("the tree is too deep")
+
+
 @cache
 def sample(name):
     """An honest proof that has an array of this name."""

@@ -170,7 +170,7 @@ class _Program:
         base, grid, most, n = self._base, self._grid, self._most, len(self._base.prices)
         prices = np.ceil((base.prices - changes[:n]).clip(-most, most) / grid) * grid
         earlier = np.concatenate([base.rewards, base.bonuses, np.zeros(len(self._sets) - len(base.bonuses))])
-        extras = (earlier + changes[n:]).clip(0)
+        extras = (earlier + changes[n:]).clip(0, n * most)
         extras /= max(1.0, (extras.sum() + extras[: len(base.counts)] @ abs(base.needs)) / (n * most))
         rewards, bonuses = np.split(np.floor(extras / grid) * grid, [len(base.counts)])
         return Scan(prices, self._sets[bonuses > 0], bonuses[bonuses > 0], base.counts, rewards)
