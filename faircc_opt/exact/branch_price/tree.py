@@ -28,7 +28,8 @@ _FINEST = 2**20  # a recorded multiplier is a whole number of so many to the typ
 _ROUNDINGS = 3
 _LISTING_GAP = 7  # in typical weights: the widest gap that a list is tried for
 _NARROWING = 0.7  # of a gap whose list grew too long: the widest that is tried from then on
-_QUICKLY_LISTED_NODES = 45  # on so few, a better incumbent saves less time than looking for it takes
+# On so few nodes, a better incumbent saves less time than looking for it takes, but past this gap.
+_QUICKLY_LISTED_NODES, _SMALL_GRAPH_GAP = 45, 4.0
 # In typical weights: the gaps past which each heuristic is tried.
 _REST_GAP, _POOL_GAP, _SEARCH_GAP = 0.8, 0.8, 3.0
 _DIVE_SOLVES, _MOST_DIVE_SOLVES = 50, 300  # per typical weight of the gap, and in all
@@ -324,8 +325,8 @@ class _Tree:
             context.incumbent.offer(found.labels)
 
     def _is_wide(self, subtree: Subtree, gap: float) -> bool:
-        wide = subtree.prices.sum() - self._context.incumbent.target > gap * self._context.unit
-        return bool(wide and self._instance.n > _QUICKLY_LISTED_NODES)
+        gap = gap if self._instance.n > _QUICKLY_LISTED_NODES else _SMALL_GRAPH_GAP
+        return bool(subtree.prices.sum() - self._context.incumbent.target > gap * self._context.unit)
 
     def _incumbent_columns(self) -> Columns:
         labels = self._context.incumbent.labels
