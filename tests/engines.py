@@ -42,7 +42,9 @@ def cross_check(seed, n, setting):
     best, start = best_two(instance, fairness)
     with unaided(setting):
         answer = tree.branch_and_price(instance, fairness, whole := Countdown(np.inf), start=start)
-        stopped = tree.branch_and_price(instance, fairness, Countdown(seed % next(whole.polls)), start=start)
+        stopped = tree.branch_and_price(
+            instance, fairness, Countdown(seed % (1 + next(whole.polls))), start=start
+        )
     assert stopped.lower_bound <= best == answer.lower_bound == plain_cost(instance, answer.labels), seed
     assert fairness.is_fair(instance, answer.labels) and fairness.is_fair(instance, stopped.labels)
 
