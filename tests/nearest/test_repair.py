@@ -59,7 +59,8 @@ def skewed(seed, counts, clusters, spread=2.0):
 def test_the_lp_beats_the_simple_bound_and_stays_under_branch_and_price(ratio, repeats):
     """Branch-and-price on the graph of the old clusters shares nothing with the bound."""
     higher = 0
-    for seed in range(4) if ratio == "1:1:1" or repeats == 2 else (0, 2, 3):
+    too_slow = (ratio, repeats) == ("1:1-2:1-3", 1)  # branch-and-price leaves seed 1 open for a minute
+    for seed in (0, 2, 3) if too_slow else range(4):
         colors, old = skewed(
             seed, np.array([8, 8, 8] if ratio == "1:1:1" else [6, 12, 12]) // repeats, 3, 1.0
         )

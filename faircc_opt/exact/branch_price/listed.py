@@ -158,7 +158,7 @@ class _Program:
                 * grid
             )
             scan, profits = scan._replace(prices=scan.prices + lift), profits - lift * clusters.sizes()
-        if not exact_sums(grid, scan.prices):
+        if not exact_sums(grid, scan.prices, scan.bonuses, scan.rewards, scan.rewards * scan.needs):
             raise FloatingPointError("The prices have diverged.")
         amounts = solution.values[self._fines :]
         used = np.flatnonzero(amounts > 1e-7)

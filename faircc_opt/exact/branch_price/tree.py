@@ -28,7 +28,7 @@ _FINEST = 2**20  # a recorded multiplier is a whole number of so many to the typ
 _ROUNDINGS = 3
 _LISTING_GAP = 7  # in typical weights: the widest gap that a list is tried for
 _NARROWING = 0.7  # of a gap whose list grew too long: the widest that is tried from then on
-# On so few nodes, a better incumbent saves less time than looking for it takes, but past this gap.
+# On so few nodes, looking for a better incumbent pays only past this gap, in typical weights.
 _QUICKLY_LISTED_NODES, _SMALL_GRAPH_GAP = 45, 4.0
 # In typical weights: the gaps past which each heuristic is tried.
 _REST_GAP, _POOL_GAP, _SEARCH_GAP = 0.8, 0.8, 3.0
